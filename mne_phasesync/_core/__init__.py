@@ -1,0 +1,1 @@
+"""What every analysis shares: input, output, windows, threads and files."""

@@ -1,0 +1,43 @@
+"""Logging and warnings, governed by ``verbose`` as in MNE."""
+
+import inspect
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import mne
+
+Verbose = bool | str | int | None
+
+logger = logging.getLogger("mne")
+_silenced = ContextVar("silenced", default=False)
+
+
+@contextmanager
+def verbosity(verbose: Verbose) -> Iterator[None]:
+    """Apply a call's ``verbose`` argument."""
+    if verbose is None:
+        yield
+        return
+    with mne.use_log_level(verbose):
+        token = _silenced.set(not logger.isEnabledFor(logging.WARNING))
+        try:
+            yield
+        finally:
+            _silenced.reset(token)
+
+
+def warn(message: str) -> None:
+    """Raise a RuntimeWarning that points at the user's own line.
+
+    These warnings change what the numbers mean, so a quiet global log level does not
+    hide them; ``verbose="error"`` on the call does.
+    """
+    if _silenced.get():
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("mne_phasesync"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, RuntimeWarning, stacklevel=level)

@@ -1,0 +1,3 @@
+from ._compute import compute_connectivity as compute_connectivity
+from ._export import to_evoked as to_evoked
+from ._export import to_tfr as to_tfr

@@ -1,0 +1,2 @@
+from ._hilbert import Hilbert as Hilbert
+from ._morlet import Morlet as Morlet

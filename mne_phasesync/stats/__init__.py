@@ -1,0 +1,5 @@
+"""Is the synchrony real, and does it differ between conditions?"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,5 @@
+"""Drawing, from arrays, Info and connectivity containers."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
