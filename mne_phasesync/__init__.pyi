@@ -14,3 +14,5 @@ from .synchrostates import Segmentation as Segmentation
 from .synchrostates import Synchrostates as Synchrostates
 
 __version__: str
+from .connectivity import compute_nm_locking as compute_nm_locking
+from .decomposition import Fourier as Fourier

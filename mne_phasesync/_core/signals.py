@@ -60,6 +60,15 @@ class Signals:
         return mne.pick_info(self.inst.info, self.picks, verbose="error")
 
     @property
+    def scale(self) -> np.ndarray:
+        """A power of two near each channel's peak.
+
+        Dividing by it is exact, and keeps products of teslas from underflowing in
+        single precision.
+        """
+        return np.ldexp(1.0, np.frexp(self.peaks)[1])
+
+    @property
     def n_epochs(self) -> int:
         """The number of epochs, spoilt ones included; 1 for a Raw."""
         return 1 if self._epoch_data is None else len(self._epoch_data)

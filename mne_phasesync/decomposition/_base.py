@@ -20,18 +20,22 @@ class FilterBank:
     bands: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def count_independent(self, index: int, lengths: Any) -> float:
-        """Count the independent observations in stretches of these lengths, together.
-
-        This is n^2 / sum |rho(s - t)|^2 over all pairs of samples, where rho is the
-        autocorrelation of white noise after kernel ``index``.
-        """
+        """Count the independent observations in stretches of these lengths, together."""
         kernel = self.kernels[index]
         power = np.abs(fft.fft(kernel, fft.next_fast_len(2 * len(kernel)))) ** 2
-        shared = np.abs(fft.ifft(power)[1 : len(kernel)] / power.mean()) ** 2
-        lags = np.arange(1, len(kernel))
-        lengths = np.atleast_1d(lengths).astype(float)
-        pairs = sum(n + 2 * np.sum(np.maximum(n - lags, 0) * shared) for n in lengths)
-        return float(lengths.sum() ** 2 / pairs)
+        correlation = fft.ifft(power)[1 : len(kernel)] / power.mean()
+        return count_independent(correlation, lengths)
+
+
+def count_independent(correlation: np.ndarray, lengths: Any) -> float:
+    """Return n^2 / sum |rho(s - t)|^2, summed over pairs of observations in each run.
+
+    ``correlation`` is rho at lags 1, 2, ..., for the coefficients of white noise.
+    """
+    shared, lags = np.abs(correlation) ** 2, np.arange(1, len(correlation) + 1)
+    runs, repeats = np.unique(lengths, return_counts=True)
+    pairs = [n + 2 * np.sum(np.maximum(n - lags, 0) * shared) for n in runs]
+    return float(np.sum(lengths)) ** 2 / float(np.dot(pairs, repeats))
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Decomposition:
 
     def _set(self, **values: Any) -> None:
         """Store checked arguments on the frozen instance."""
-        if values["detrend"] is not None:
+        if values.get("detrend") is not None:
             values["detrend"] = check_count("detrend (or None)", values["detrend"], 0)
         for name, value in values.items():
             object.__setattr__(self, name, value)

@@ -1,7 +1,8 @@
 """Checked signals to blocks of complex coefficients."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -11,9 +12,28 @@ from scipy import fft
 from .._core.screening import Segment
 from .._core.signals import Signals
 from .._core.trend import detrend, fit_trend, remove_trend
-from ._base import Convolution, FilterBank
+from .._core.windows import blocks
+from ._base import Convolution, Decomposition, FilterBank
 
+_FFT_VALUES = 2**21  # samples, of all channels together, in one forward FFT
 _KEPT_RESPONSE_VALUES = 2**21  # kernel spectra are reused while they stay this small
+
+
+@dataclass(frozen=True)
+class Block:
+    """Coefficients on demand: ``block[k]`` computes those of frequency k."""
+
+    _compute: Callable[[int], np.ndarray]
+    _n_freqs: int
+
+    def __len__(self) -> int:
+        return self._n_freqs
+
+    def __getitem__(self, index: int) -> np.ndarray:
+        return self._compute(index)
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        return map(self._compute, range(self._n_freqs))
 
 
 class Convolver:
@@ -28,9 +48,7 @@ class Convolver:
             lambda *key: _response(bank.kernels[key[0]], *key[1:], dtype)
         )
 
-    def block(
-        self, data: np.ndarray, start: int = 0, stop: int | None = None
-    ) -> "Block":
+    def block(self, data: np.ndarray, start: int = 0, stop: int | None = None) -> Block:
         """Prepare the coefficients of samples ``start`` to ``stop - 1`` of real data."""
         length = data.shape[-1]
         stop = length if stop is None else stop
@@ -41,7 +59,12 @@ class Convolver:
         # Forward in double precision: rounding is then relative to each frequency's own
         # amplitude, and a strong drift or line noise cannot drown a weak band.
         spectrum = fft.fft(data, n_fft).astype(self.dtype, copy=False)
-        return Block(self, spectrum, slice(start, stop), reach)
+
+        def coefficients(index: int) -> np.ndarray:
+            product = spectrum * self.response(index, n_fft, reach)
+            return fft.ifft(product, norm="forward", overwrite_x=True)[..., start:stop]
+
+        return Block(coefficients, len(self.bank.freqs))
 
     def response(self, index: int, n_fft: int, reach: int) -> np.ndarray:
         """Return the spectrum of a kernel cut off ``reach`` samples from its centre."""
@@ -58,34 +81,15 @@ def _response(kernel: np.ndarray, n_fft: int, reach: int, dtype: Any) -> np.ndar
     return fft.fft(wrapped, norm="forward").astype(dtype)
 
 
-class Block:
-    """One forward FFT, from which ``block[k]`` gives frequency k's coefficients."""
-
-    def __init__(
-        self, convolver: Convolver, spectrum: np.ndarray, kept: slice, reach: int
-    ) -> None:
-        self._convolver, self._spectrum = convolver, spectrum
-        self._kept, self._reach = kept, reach
-
-    def __getitem__(self, index: int) -> np.ndarray:
-        n_fft = self._spectrum.shape[-1]
-        product = self._spectrum * self._convolver.response(index, n_fft, self._reach)
-        return fft.ifft(product, norm="forward", overwrite_x=True)[..., self._kept]
-
-    def __iter__(self) -> Iterator[np.ndarray]:
-        return (self[index] for index in range(len(self._convolver.bank.freqs)))
-
-
 class Transform:
     """A decomposition applied to signals, any block at a time, from any thread.
 
     A block is read with enough of its neighbours to equal the transform of its whole
-    segment. Each channel is divided by ``scale``, a power of two near its peak, so that
-    products of teslas do not underflow in single precision.
+    segment. Each row of coefficients is divided by its ``scale``.
     """
 
     def __init__(
-        self, signals: Signals, decomposition: Convolution, dtype: Any = "float64"
+        self, signals: Signals, decomposition: Decomposition, dtype: Any = "float64"
     ) -> None:
         if not isinstance(decomposition, Convolution):
             raise TypeError(
@@ -95,7 +99,7 @@ class Transform:
         self.signals = signals
         self.bank = decomposition._filter_bank(signals.sfreq, signals.longest)
         self.convolver = Convolver(self.bank, dtype)
-        self.scale = np.ldexp(1.0, np.frexp(signals.peaks)[1])
+        self.scale = signals.scale
         self._order = decomposition.detrend
         self._trends: dict[Segment, np.ndarray] = {}
         self._trend_lock = threading.Lock()
@@ -104,6 +108,22 @@ class Transform:
         self, segment: Segment, start: int, stop: int, rows: Any = slice(None)
     ) -> Block:
         """Return (channel, time) coefficients for some samples of a segment."""
+        padded = min(
+            stop - start + 2 * self.convolver.halo, segment.stop - segment.start
+        )
+        rows = np.arange(len(self.signals.picks))[rows]
+        groups = [rows[a:b] for a, b in blocks(0, len(rows), _FFT_VALUES // padded)]
+        if len(groups) == 1:
+            return self._block(segment, start, stop, rows)
+
+        # Under a very long kernel, repeat the forward FFT rather than hold it.
+        def coefficients(index: int) -> np.ndarray:
+            parts = (self._block(segment, start, stop, group) for group in groups)
+            return np.concatenate([part[index].copy() for part in parts])
+
+        return Block(coefficients, len(self.bank.freqs))
+
+    def _block(self, segment: Segment, start: int, stop: int, rows: Any) -> Block:
         first = max(segment.start, start - self.convolver.halo)
         last = min(segment.stop, stop + self.convolver.halo)
         data = self.signals.select(rows).read(segment.epoch, first, last)
@@ -114,7 +134,7 @@ class Transform:
             remove_trend(
                 data, trend, first - segment.start, segment.stop - segment.start
             )
-        data *= 1 / self.scale[rows, None]
+        data *= 1 / self.signals.scale[rows, None]
         return self.convolver.block(data, start - first, stop - first)
 
     def trials(self, row: int, start: int, stop: int) -> Block:
@@ -122,7 +142,7 @@ class Transform:
         first = max(0, start - self.convolver.halo)
         data = detrend(self.signals.read_trials(row), self._order)
         data = data[:, first : stop + self.convolver.halo]
-        data *= 1 / self.scale[row]
+        data *= 1 / self.signals.scale[row]
         return self.convolver.block(data, start - first, stop - first)
 
     def interior(self, segment: Segment, index: int) -> tuple[int, int]:

@@ -1,0 +1,120 @@
+"""The main function."""
+
+from typing import Any
+
+from .._core.containers import Container
+from .._core.log import Verbose, verbosity
+from .._core.signals import Recording
+from ..decomposition._base import Decomposition
+from ..decomposition._fourier import Fourier
+from ..decomposition._transform import Transform
+from ._by_sample import compute_by_sample
+from ._by_segment import compute_by_segment
+from ._job import Methods, is_list, make_job
+
+
+def compute_connectivity(
+    inst: Recording,
+    method: Methods,
+    decomposition: Decomposition,
+    *,
+    over: str,
+    window: float | None = None,
+    step: float | None = None,
+    seed_channel: str | int | None = None,
+    indices: Any = None,
+    picks: Any = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    decim: int = 1,
+    edges: str = "drop",
+    faverage: bool = False,
+    dtype: Any = "float64",
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Container | list[Container]:
+    """Measure synchrony between channels, over trials or over time.
+
+    Parameters
+    ----------
+    inst : mne.Epochs | mne.io.Raw
+        The data, preloaded or not. Flat channels, bad spans and constant stretches are
+        left out.
+    method : str | Measure | list
+        What is measured: ``"plv"``, ``"wpli"``, any other name from
+        :func:`measures.available`, or a measure object. A list shares one transform.
+    decomposition : Morlet | Hilbert | Fourier
+        Where phase comes from.
+    over : "trials" | "time"
+        What is averaged over. ``"trials"`` asks whether the lag at a moment repeats
+        from trial to trial, and ``"time"`` whether it holds steady within a trial.
+    window : float | None
+        The length of sliding windows in seconds. Over time, each window gives a value,
+        and one that touches a bad span gives NaN. Over trials, the values of its
+        samples are averaged.
+    step : float | None
+        Seconds from one window to the next. By default, ``window``. Both are rounded to
+        whole samples.
+    seed_channel : str | int | None
+        Compute only this channel against every channel, itself included.
+    indices : tuple of two lists | None
+        Compute only the pairs ``(seeds, targets)``, given by name or by position in
+        ``inst.ch_names``.
+    picks : str | list | slice | None
+        The channels, as in MNE. By default, the good data channels.
+    tmin, tmax : float | None
+        The time range, which is cut after the transform.
+    decim : int
+        Keep every ``decim``-th time of the result. Each value is computed as without it.
+    edges : "drop" | "keep"
+        Whether the average over a whole epoch or recording leaves out the transform's
+        edge zones. Results with a time axis keep every sample and record the zones.
+    faverage : bool
+        Whether to average the values of all the decomposition's frequencies into one.
+    dtype : "float64" | "float32"
+        The precision of the computation and of the result.
+    n_jobs : int | None
+        The number of threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+
+    Returns
+    -------
+    con : mne-connectivity container | list
+        One for each method. It has an axis of epochs for Epochs over time, and an axis
+        of times with ``window``, or over trials unless the decomposition is
+        :class:`Fourier`. ``con.attrs["n_observations"]`` holds, by frequency, the
+        effective number of independent observations behind a value.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(rng=0)
+    >>> con = mps.compute_connectivity(epochs, "plv", mps.Morlet([20]), over="trials")
+    >>> type(con).__name__
+    'SpectroTemporalConnectivity'
+    """
+    with verbosity(verbose):
+        job = make_job(
+            inst,
+            method,
+            decomposition,
+            over=over,
+            window=window,
+            step=step,
+            seed_channel=seed_channel,
+            indices=indices,
+            picks=picks,
+            tmin=tmin,
+            tmax=tmax,
+            decim=decim,
+            edges=edges,
+            faverage=faverage,
+            dtype=dtype,
+        )
+        if isinstance(decomposition, Fourier):
+            containers = compute_by_segment(job, decomposition, n_jobs)
+        else:
+            transform = Transform(job.signals, decomposition, job.dtype)
+            containers = compute_by_sample(job, transform, n_jobs)
+    return containers if is_list(method) else containers[0]

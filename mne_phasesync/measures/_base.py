@@ -1,0 +1,160 @@
+"""What a measure is."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from .._core.kinds import Kind, Symmetry
+from .._core.windows import blocks
+from ._pairs import Pairs
+from ._sums import Observations, Sum, Totals
+
+_CALL_VALUES = 2**19  # coefficients that one call of a user's measure is handed
+
+
+class Measure(ABC):
+    """The base of all measures. Subclass it and write :meth:`compute`.
+
+    A measure is written once, for any decomposition, over trials and over time.
+
+    Attributes
+    ----------
+    name : str
+        What ``method`` arguments and results call it.
+    kind : "unsigned" | "signed" | "circular" | "complex"
+        Decides how values are averaged, tested and coloured.
+    symmetry : "symmetric" | "antisymmetric" | "hermitian" | "complementary" | "none"
+        The value at [j, i] is that at [i, j], its negative, its conjugate, one minus
+        it, or has to be computed.
+    label : str
+        The quantity's name on colour bars. By default, ``name``.
+    center : float
+        Where a signed measure is neutral. By default, 0.
+    min_observations : int
+        The fewest observations that give a meaningful value. By default, 2.
+    cross_spectral : bool
+        Whether it depends on ``x * conj(y)`` alone, as :func:`as_mne_connectivity`
+        requires. By default, False.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mne_phasesync import measures
+    >>> class MedianCosine(measures.Measure):
+    ...     name, kind, symmetry = "median_cosine", "signed", "symmetric"
+    ...
+    ...     def compute(self, x, y):
+    ...         return np.median(np.cos(np.angle(x * y.conj())), axis=-1)
+    >>> z = np.exp(1j * np.arange(10))
+    >>> float(MedianCosine().compute(z, -z))
+    -1.0
+    """
+
+    name: ClassVar[str]
+    kind: ClassVar[Kind]
+    symmetry: ClassVar[Symmetry]
+    label: ClassVar[str] = ""
+    center: ClassVar[float] = 0.0
+    min_observations: ClassVar[int] = 2
+    cross_spectral: ClassVar[bool] = False
+    _needs_waveform: ClassVar[bool] = False  # reads Re z as the band-passed signal
+
+    @abstractmethod
+    def compute(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Reduce two channels' coefficients over their last axis.
+
+        Parameters
+        ----------
+        x, y : complex array, shape (..., n_observations)
+            The coefficients of seeds and of targets. The observations are trials or
+            samples, and the leading axes hold many pairs and windows at once.
+
+        Returns
+        -------
+        values : array, shape (...)
+            One value for each.
+        """
+
+    def __repr__(self) -> str:
+        return f"<Measure {self.name!r} | {self.kind}, {self.symmetry}>"
+
+    def _check(self, n: int, over: str) -> None:
+        """Refuse, before any work, a value from ``n`` observations."""
+        if n < self.min_observations:
+            unit, more = {
+                "trials": ("epoch", "Pass more epochs, or use over='time'"),
+                "time": ("sample", "Use a longer window or time range"),
+                "segments": ("Fourier segment", "Give Fourier a shorter segment"),
+            }[over]
+            raise ValueError(
+                f"{self.name} needs at least {self.min_observations} observations, and "
+                f"gets {n} {unit}{'' if n == 1 else 's'}: too few to tell synchrony "
+                f"from chance. {more}."
+            )
+
+    def _evaluate(self, observed: Observations) -> np.ndarray:
+        """Return (batch, pair) values."""
+        z, pairs = observed.z * observed.scale[:, None], observed.pairs
+        values = np.empty(
+            (len(z), len(pairs)), complex if self.kind == "complex" else float
+        )
+        for start, stop in blocks(0, len(pairs), _CALL_VALUES // z[:, 0].size):
+            x, y = z[:, pairs.seeds[start:stop]], z[:, pairs.targets[start:stop]]
+            values[:, start:stop] = self._checked(self.compute(x, y), x.shape)
+            observed.pulse()
+        return values
+
+    def _checked(self, values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+        if np.shape(values) != shape[:-1]:
+            raise ValueError(
+                f"Measure {self.name!r} turned coefficients of shape {shape} into shape "
+                f"{np.shape(values)}. Its compute must reduce the last axis alone."
+            )
+        if np.iscomplexobj(values) and self.kind != "complex":
+            raise ValueError(
+                f"Measure {self.name!r} gave complex values but has kind {self.kind!r}. "
+                "Return real values, or declare kind='complex'."
+            )
+        return values
+
+
+class BuiltIn(Measure):
+    """A measure that works on all pairs at once; ``compute`` is the special case."""
+
+    def compute(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Reduce two channels' coefficients over their last axis."""
+        both = np.stack(np.broadcast_arrays(x, y), axis=-2).astype(complex)
+        if not np.isfinite(both).all():
+            raise ValueError("The coefficients hold NaN or Inf. Leave those out.")
+        self._check(both.shape[-1], "time")
+        z = both.reshape(-1, *both.shape[-2:])
+        values = self._evaluate(Observations(z, Pairs(0, 1), np.ones(2), lambda: None))
+        return values.reshape(both.shape[:-2])[()]
+
+
+class SumMeasure(BuiltIn):
+    """A function of sums, which can be shared and gathered block by block."""
+
+    _needs: ClassVar[tuple[Sum, ...]]
+
+    def _sums(self, n: int) -> tuple[Sum, ...]:
+        """Return the sums that a value from ``n`` observations needs."""
+        return self._needs
+
+    @abstractmethod
+    def _finish(self, totals: Totals) -> np.ndarray:
+        """Return (batch, pair) values."""
+
+    def _evaluate(self, observed: Observations) -> np.ndarray:
+        z, n = observed.z, observed.z.shape[-1]
+        sums = {needed: needed(observed) for needed in self._sums(n)}
+        return self._finish(Totals(sums, n, observed.pairs, observed.scale, z.dtype))
+
+
+def ratio(above: np.ndarray, below: np.ndarray, defined: np.ndarray) -> np.ndarray:
+    """Divide, giving 0 wherever the quotient is not ``defined``."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        quotient = above / below
+    np.copyto(quotient, 0, where=~defined)
+    return quotient

@@ -1,0 +1,139 @@
+"""Several measures on the same coefficients, sharing the sums they have in common."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._core.windows import blocks
+from ._base import Measure, SumMeasure
+from ._pairs import Pairs
+from ._sums import Observations, Sum, Totals
+
+Sums = dict[Sum, np.ndarray]
+Values = list[np.ndarray]  # a (batch, pair) array for each measure
+
+_BATCH_NUMBERS = 2**18  # sums and coefficients at a time, to stay in the cache
+_SHARED_NUMBERS = (
+    2**22
+)  # the most that overlapping windows may hold to share their sums
+_SHORTEST_SHARED_STEP = 8  # below this, adding pieces costs more than summing afresh
+
+
+class Evaluator:
+    """Evaluates ``measures`` on ``pairs``. Threads may share one.
+
+    A measure without symmetry uses ``directed`` instead, where that is given. ``scale``
+    and ``pulse`` are as in :class:`Observations`.
+    """
+
+    def __init__(
+        self,
+        measures: Sequence[Measure],
+        pairs: Pairs,
+        scale: np.ndarray,
+        *,
+        directed: Pairs | None = None,
+        pulse: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.measures, self.pairs, self.scale = measures, pairs, scale
+        self._directed, self._pulse = directed or pairs, pulse
+        self.all_summed = all(isinstance(each, SumMeasure) for each in measures)
+
+    def needed(self, n: int) -> list[Sum]:
+        """List the distinct sums behind values from ``n`` observations."""
+        summed = (each for each in self.measures if isinstance(each, SumMeasure))
+        return list(dict.fromkeys(one for each in summed for one in each._sums(n)))
+
+    def count_numbers(self, n: int) -> int:
+        """Count the numbers that one batch entry's sums hold."""
+        return len(self.pairs) * max(1, sum(one.width for one in self.needed(n)))
+
+    def batch_size(self, n: int) -> int:
+        """Return how many batch entries of ``n`` observations to take at a time."""
+        return max(1, _BATCH_NUMBERS // (self.count_numbers(n) + n * len(self.scale)))
+
+    def evaluate(self, z: np.ndarray) -> Values:
+        """Evaluate (batch, channel, observation) coefficients."""
+        n = z.shape[-1]
+        return self.finish(self.sum(z, self.needed(n)), n, z.dtype, z)
+
+    def sum(
+        self, z: np.ndarray, wanted: Sequence[Sum], cuts: Mapping[int, np.ndarray] = {}
+    ) -> Sums:
+        """Compute sums. Those of the parts of some observations add up to the whole's."""
+        observed = Observations(z, self.pairs, self.scale, self._pulse, cuts=cuts)
+        return {one: one(observed) for one in wanted}
+
+    def finish(
+        self,
+        sums: Sums,
+        n: int,
+        dtype: Any,
+        z: np.ndarray | None = None,
+        positions: np.ndarray | None = None,
+    ) -> Values:
+        """Turn sums into values. Unless ``all_summed``, all of ``z`` is needed too."""
+        totals, values = Totals(sums, n, self.pairs, self.scale, dtype), []
+        for measure in self.measures:
+            if isinstance(measure, SumMeasure):
+                values.append(measure._finish(totals))
+                continue
+            assert z is not None
+            observed = Observations(z, self.pairs, self.scale, self._pulse, positions)
+            if measure.symmetry == "none":
+                observed = replace(observed, pairs=self._directed)
+            values.append(measure._evaluate(observed))
+        return values
+
+    def slide(
+        self, z: np.ndarray, length: int, step: int
+    ) -> Iterator[tuple[int, Values]]:
+        """Evaluate windows over (channel, time); yield (first window, values) batches."""
+        needed, overlap = self.needed(length), length // step
+        shared = [one for one in needed if not one.n_quantile_bins]
+        size = max(self.batch_size(step), 2 * overlap)
+        too_large = size * self.count_numbers(length) > _SHARED_NUMBERS
+        if overlap < 2 or step < _SHORTEST_SHARED_STEP or too_large or not shared:
+            shared, size = [], self.batch_size(length)
+        apart = [one for one in needed if one not in shared]
+        for low, high in blocks(0, (z.shape[1] - length) // step + 1, size):
+            covered = z[:, low * step : (high - 1) * step + length]
+            windows = _windows(covered, length, step)
+            sums = self.sum(windows, apart) | self._sum_by_steps(
+                covered, length, step, shared
+            )
+            yield low, self.finish(sums, length, z.dtype, windows)
+            self._pulse()
+
+    def _sum_by_steps(
+        self, z: np.ndarray, length: int, step: int, wanted: Sequence[Sum]
+    ) -> Sums:
+        """Sum each step once, then add up the whole steps and the rest of each window."""
+        if not wanted:
+            return {}
+        n_steps, rest = divmod(length, step)
+        steps = self.sum(_windows(z, step, step), wanted)
+        sums = {one: _add_runs(pieces, n_steps) for one, pieces in steps.items()}
+        if rest:
+            rests = self.sum(_windows(z[:, n_steps * step :], rest, step), wanted)
+            sums = {one: sums[one] + rests[one] for one in wanted}
+        return sums
+
+
+def _windows(z: np.ndarray, length: int, step: int) -> np.ndarray:
+    return sliding_window_view(z, length, axis=1)[:, ::step].swapaxes(0, 1)
+
+
+def _add_runs(pieces: np.ndarray, run: int) -> np.ndarray:
+    """Add every ``run`` consecutive pieces, by doubling.
+
+    A running total would carry an artefact's rounding error into all later windows.
+    """
+    if run == 1:
+        return pieces
+    halves = _add_runs(pieces, run // 2)
+    total = halves[: -(run // 2)] + halves[run // 2 :]
+    return total[:-1] + pieces[run - 1 :] if run % 2 else total

@@ -1,0 +1,82 @@
+"""Second moments: the cross-spectrum, coherence and correlation."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from ._base import SumMeasure, ratio
+from ._sums import CROSS, POWER, REAL_CROSS, REAL_POWER, REAL_TOTAL, Totals
+
+
+class CrossSpectrum(SumMeasure):
+    """The cross-spectrum <S>, the one measure that carries the data's unit."""
+
+    name, label = "csd", "Cross-spectrum"
+    kind, symmetry = "complex", "hermitian"
+    cross_spectral, min_observations = True, 1
+    _needs = (CROSS,)
+
+    def _finish(self, totals: Totals) -> np.ndarray:
+        return totals[CROSS] * (totals.pair_product(totals.scale) / totals.n)
+
+
+class OfCoherency(SumMeasure):
+    """A function of the coherency, <S> / sqrt(<|z_i|^2> <|z_j|^2>)."""
+
+    _needs = (CROSS, POWER)
+
+    @abstractmethod
+    def _of(self, coherency: np.ndarray) -> np.ndarray: ...
+
+    def _finish(self, totals: Totals) -> np.ndarray:
+        power = totals[POWER]
+        weights = ratio(np.ones_like(power), np.sqrt(power), power > 0)
+        return self._of(totals[CROSS] * totals.pair_product(weights))
+
+
+class Coherency(OfCoherency):
+    """The coherency itself."""
+
+    name, label = "cohy", "Coherency"
+    kind, symmetry = "complex", "hermitian"
+
+    def _of(self, coherency: np.ndarray) -> np.ndarray:
+        return coherency
+
+
+class Coherence(OfCoherency):
+    """Its modulus, not squared."""
+
+    name, label = "coh", "Coherence"
+    kind, symmetry = "unsigned", "symmetric"
+
+    def _of(self, coherency: np.ndarray) -> np.ndarray:
+        return np.abs(coherency).clip(0, 1)
+
+
+class ImaginaryCoherency(OfCoherency):
+    """Its imaginary part (Nolte et al. 2004)."""
+
+    name, label = "imcoh", "Imaginary coherency"
+    kind, symmetry = "signed", "antisymmetric"
+
+    def _of(self, coherency: np.ndarray) -> np.ndarray:
+        return coherency.imag.clip(-1, 1)
+
+
+class Correlation(SumMeasure):
+    """Pearson's correlation of the band-passed signals, Re z."""
+
+    name, label = "corr", "Correlation"
+    kind, symmetry = "signed", "symmetric"
+    _needs_waveform = True
+    _needs = (REAL_CROSS, REAL_POWER, REAL_TOTAL)
+
+    def _finish(self, totals: Totals) -> np.ndarray:
+        power = totals[REAL_POWER]
+        total = totals[REAL_TOTAL][:, : power.shape[1]]
+        spread = power - total**2 / totals.n
+        # Identical observations have no correlation; what is left of them is rounding.
+        spread[spread <= 16 * np.finfo(totals.dtype).eps * power] = np.nan
+        covariance = totals[REAL_CROSS].real - totals.pair_product(total) / totals.n
+        return (covariance / totals.pair_product(np.sqrt(spread))).clip(-1, 1)

@@ -1,0 +1,68 @@
+"""Measures of the mean phasor <exp(i d)>, where d is the phase difference."""
+
+import numpy as np
+
+from ._base import SumMeasure, ratio
+from ._sums import PHASOR, Totals
+
+
+class _OfPhasor(SumMeasure):
+    cross_spectral = True
+    _needs = (PHASOR,)
+
+
+class PLV(_OfPhasor):
+    """The phase-locking value, abs <exp(i d)> (Lachaux et al. 1999)."""
+
+    name, label = "plv", "Phase-locking value"
+    kind, symmetry = "unsigned", "symmetric"
+
+    def _finish(self, totals: Totals) -> np.ndarray:
+        values = np.abs(totals[PHASOR])
+        values *= 1 / totals.n
+        return values.clip(0, 1, out=values)
+
+
+class PPC(_OfPhasor):
+    """Pairwise phase consistency, (n PLV^2 - 1) / (n - 1) (Vinck et al. 2010)."""
+
+    name, label = "ppc", "Pairwise phase consistency"
+    kind, symmetry = "unsigned", "symmetric"
+
+    def _finish(self, totals: Totals) -> np.ndarray:
+        return (totals.n * PLV()._finish(totals) ** 2 - 1) / (totals.n - 1)
+
+
+class CiPLV(_OfPhasor):
+    """Corrected imaginary PLV, |<sin d>| / sqrt(1 - <cos d>^2) (Bruña et al. 2018)."""
+
+    name, label = "ciplv", "Corrected imaginary PLV"
+    kind, symmetry = "unsigned", "symmetric"
+
+    def _finish(self, totals: Totals) -> np.ndarray:
+        mean = totals[PHASOR] / totals.n
+        sine = np.abs(mean.imag)
+        most = np.sqrt(np.maximum(1 - mean.real**2, 0))
+        return ratio(sine, np.maximum(most, sine), sine > totals.rounding)
+
+
+class PhaseLag(_OfPhasor):
+    """The mean phase difference, arg <exp(i d)>: positive where i leads j."""
+
+    name, label = "phase_lag", "Phase lag (rad)"
+    kind, symmetry = "circular", "antisymmetric"
+    min_observations = 1
+
+    def _finish(self, totals: Totals) -> np.ndarray:
+        return np.angle(totals[PHASOR])
+
+
+class LocalCorrelation(_OfPhasor):
+    """Liu's wavelet local correlation coefficient, <cos d>."""
+
+    name, label = "wlcc", "Local correlation coefficient"
+    kind, symmetry = "signed", "symmetric"
+    min_observations = 1
+
+    def _finish(self, totals: Totals) -> np.ndarray:
+        return (totals[PHASOR].real / totals.n).clip(-1, 1)

@@ -1,0 +1,116 @@
+"""Sums over observations: what measures share, and what adds up across blocks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from . import _products
+from ._pairs import Pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Coefficients as (batch, channel, observation): one value a batch entry and pair.
+
+    Whether the observations are trials or samples is the caller's business.
+    """
+
+    z: np.ndarray
+    pairs: Pairs
+    scale: np.ndarray  # z times this, by channel, is in the data's unit
+    pulse: Callable[[], None]  # slow measures call it, so that Ctrl-C is heard
+    positions: np.ndarray | None = None  # sample numbers, where there are gaps
+    # If z is only a part of the observations: the quantiles of them all, by bin count.
+    cuts: Mapping[int, np.ndarray] = field(default_factory=dict)
+
+
+class Sum(ABC):
+    """A sum over observations. Equal sums are computed once for all measures."""
+
+    @property
+    def width(self) -> int:
+        """How many numbers it holds for a pair."""
+        return 2
+
+    @property
+    def n_quantile_bins(self) -> int:
+        """Above 0 if it bins by quantiles, which only all observations can give."""
+        return 0
+
+    @abstractmethod
+    def __call__(self, observed: Observations) -> np.ndarray:
+        """Return an array whose first axis is the batch."""
+
+
+@dataclass(frozen=True)
+class _Product(Sum):
+    term: int
+    form: int
+
+    def __call__(self, observed: Observations) -> np.ndarray:
+        sums = _products.sum_products(observed.z, observed.pairs, self.term, self.form)
+        return (
+            sums.view(observed.z.dtype)[..., 0]
+            if self.term == _products.CROSS
+            else sums
+        )
+
+
+@dataclass(frozen=True)
+class _Power(Sum):
+    form: int
+
+    def __call__(self, observed: Observations) -> np.ndarray:
+        own = observed.pairs.diagonal
+        return _products.sum_products(observed.z, own, _products.CROSS, self.form)[
+            ..., 0
+        ]
+
+
+@dataclass(frozen=True)
+class _RealTotal(Sum):
+    def __call__(self, observed: Observations) -> np.ndarray:
+        return observed.z.real.sum(axis=-1)
+
+
+# By pair.
+PHASOR = _Product(_products.CROSS, _products.UNIT)  # exp(i d)
+CROSS = _Product(_products.CROSS, _products.AS_IS)  # S
+LAG = _Product(_products.LAG, _products.AS_IS)  # Im S, |Im S|
+LAG_SQUARED = _Product(_products.SQUARE, _products.AS_IS)  # (Im S)^2, 0
+LAG_SIGN = _Product(_products.SIGN, _products.UNIT)  # sign(sin d), |sin d|
+REAL_CROSS = _Product(_products.CROSS, _products.REAL_PART)  # Re z_i Re z_j
+# By channel.
+POWER = _Power(_products.AS_IS)  # |z|^2
+REAL_POWER = _Power(_products.REAL_PART)  # (Re z)^2
+REAL_TOTAL = _RealTotal()  # Re z
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """Finished sums over ``n`` observations, computed in precision ``dtype``."""
+
+    sums: Mapping[Sum, np.ndarray]
+    n: int
+    pairs: Pairs
+    scale: np.ndarray
+    dtype: np.dtype
+
+    def __getitem__(self, key: Sum) -> np.ndarray:
+        return self.sums[key]
+
+    @property
+    def rounding(self) -> float:
+        """The mean |sin d| below which a lag is rounding error.
+
+        An FFT's error is relative to the whole band, not to each coefficient, so this
+        sits well above epsilon, and far below any lag that a recording can hold.
+        """
+        return 1e-9 if np.finfo(self.dtype).bits == 64 else 1e-5
+
+    def pair_product(self, by_channel: np.ndarray) -> np.ndarray:
+        """Multiply each pair's two entries of a (..., channel) array."""
+        seeds, targets = self.pairs.seeds, self.pairs.targets
+        return by_channel.take(seeds, axis=-1) * by_channel.take(targets, axis=-1)
