@@ -47,7 +47,7 @@ def compute_by_segment(
     results = job.allocate(welch.freqs, job.windowed)
     job.warn_if_few(n_observations, welch.freqs, "Use more data or shorter segments.")
     with Workers(n_jobs, "Connectivity", len(values) * len(welch.freqs)) as workers:
-        dtype = np.result_type(job.dtype, np.complex64)
+        dtype = np.result_type(job.precision, np.complex64)
         engine = _Engine(
             job.signals, welch, dtype, job.evaluator(workers), results, workers
         )

@@ -72,7 +72,8 @@ def compute_connectivity(
     faverage : bool
         Whether to average the values of all the decomposition's frequencies into one.
     dtype : "float64" | "float32"
-        The precision of the computation and of the result.
+        The precision of the result and of the computation. Measures that count signs,
+        bins or ranks are always computed in double precision.
     n_jobs : int | None
         The number of threads. The result does not depend on it.
     verbose : bool | str | int | None
@@ -115,6 +116,6 @@ def compute_connectivity(
         if isinstance(decomposition, Fourier):
             containers = compute_by_segment(job, decomposition, n_jobs)
         else:
-            transform = Transform(job.signals, decomposition, job.dtype)
+            transform = Transform(job.signals, decomposition, job.precision)
             containers = compute_by_sample(job, transform, n_jobs)
     return containers if is_list(method) else containers[0]

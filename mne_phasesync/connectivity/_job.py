@@ -42,6 +42,12 @@ class Job:
         return self.choice.signals
 
     @property
+    def precision(self) -> np.dtype:
+        """The precision to compute in, which may exceed that of the result."""
+        double = any(measure._needs_double for measure in self.measures)
+        return np.dtype(float) if double else self.dtype
+
+    @property
     def by_epoch(self) -> bool:
         """Whether each epoch has its own values."""
         return self.over == "time" and not self.signals.is_raw
@@ -136,9 +142,7 @@ def make_job(
     min_channels: int = 2,
 ) -> Job:
     """Check the arguments of :func:`compute_connectivity`, and open the data."""
-    measures = [get(each) for each in (method if is_list(method) else [method])]
-    if not measures:
-        raise ValueError("The list of methods is empty. Name one, such as 'plv'.")
+    measures = get_measures(method)
     if not isinstance(decomposition, Decomposition):
         raise TypeError(
             "decomposition says where phase comes from: pass, for example, "
@@ -163,13 +167,20 @@ def make_job(
     return Job(measures, decomposition, choice, over, span, windows, *options)
 
 
-def is_list(method: Any) -> Any:
+def get_measures(method: Any) -> list[Measure]:
+    """Look up one method or a list of them."""
+    if is_list(method) and not method:
+        raise ValueError("The list of methods is empty. Name one, such as 'plv'.")
+    return [get(each) for each in (method if is_list(method) else [method])]
+
+
+def is_list(method: Any) -> bool:
     """Tell several methods from one."""
     return isinstance(method, list | tuple)
 
 
 def check_dtype(dtype: Any) -> np.dtype:
-    """Return the precision to compute in."""
+    """Return the result's real type."""
     name = getattr(dtype, "__name__", str(dtype))
     name = "float64" if dtype is float else name
     check_option("dtype", name, ("float64", "float32"))

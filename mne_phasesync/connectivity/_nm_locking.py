@@ -85,7 +85,7 @@ def compute_nm_locking(
         job = _CrossJob(
             **{each.name: getattr(plain, each.name) for each in fields(plain)}
         )
-        transform = _CrossTransform(job.signals, decomposition, job.dtype, n, m)
+        transform = _CrossTransform(job.signals, decomposition, job.precision, n, m)
         containers = compute_by_sample(job, transform, n_jobs)
     for container in containers:
         container.attrs["ratio"] = [n, m]

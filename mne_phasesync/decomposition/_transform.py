@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -43,10 +43,8 @@ class Convolver:
         self.bank = bank
         self.dtype = np.result_type(dtype, np.complex64)
         self.halo = max(len(kernel) for kernel in bank.kernels) // 2
-        dtype = self.dtype  # a closure over self would keep the object alive in a cycle
-        self._kept = lru_cache(2 * len(bank.kernels))(
-            lambda *key: _response(bank.kernels[key[0]], *key[1:], dtype)
-        )
+        self._response = partial(_response, bank.kernels, self.dtype)
+        self._kept_response = lru_cache(2 * len(bank.kernels))(self._response)
 
     def block(self, data: np.ndarray, start: int = 0, stop: int | None = None) -> Block:
         """Prepare the coefficients of samples ``start`` to ``stop - 1`` of real data."""
@@ -60,20 +58,21 @@ class Convolver:
         # amplitude, and a strong drift or line noise cannot drown a weak band.
         spectrum = fft.fft(data, n_fft).astype(self.dtype, copy=False)
 
+        keep = n_fft * len(self.bank.kernels) <= _KEPT_RESPONSE_VALUES
+        response: Any = self._kept_response if keep else self._response
+
         def coefficients(index: int) -> np.ndarray:
-            product = spectrum * self.response(index, n_fft, reach)
+            product = spectrum * response(index, n_fft, reach)
             return fft.ifft(product, norm="forward", overwrite_x=True)[..., start:stop]
 
         return Block(coefficients, len(self.bank.freqs))
 
-    def response(self, index: int, n_fft: int, reach: int) -> np.ndarray:
-        """Return the spectrum of a kernel cut off ``reach`` samples from its centre."""
-        if n_fft * len(self.bank.kernels) <= _KEPT_RESPONSE_VALUES:
-            return self._kept(index, n_fft, reach)
-        return _response(self.bank.kernels[index], n_fft, reach, self.dtype)
 
-
-def _response(kernel: np.ndarray, n_fft: int, reach: int, dtype: Any) -> np.ndarray:
+def _response(
+    kernels: list[np.ndarray], dtype: Any, index: int, n_fft: int, reach: int
+) -> np.ndarray:
+    """Return the spectrum of a kernel cut off ``reach`` samples from its centre."""
+    kernel = kernels[index]
     centre = len(kernel) // 2
     lags = np.arange(-min(centre, reach), min(centre, reach) + 1)
     wrapped = np.zeros(n_fft, complex)

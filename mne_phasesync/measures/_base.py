@@ -59,6 +59,8 @@ class Measure(ABC):
     min_observations: ClassVar[int] = 2
     cross_spectral: ClassVar[bool] = False
     _needs_waveform: ClassVar[bool] = False  # reads Re z as the band-passed signal
+    # Signs, bins and ranks jump when rounding moves one observation across a border.
+    _needs_double: ClassVar[bool] = False
 
     @abstractmethod
     def compute(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:

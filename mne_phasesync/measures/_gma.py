@@ -51,7 +51,7 @@ class GMA(BuiltIn):
 
     name, label = "gma", "Generalized measure of association"
     kind, symmetry = "unsigned", "none"
-    _needs_waveform = True
+    _needs_waveform = _needs_double = True
 
     def __post_init__(self) -> None:
         check_count("dimension", self.dimension)

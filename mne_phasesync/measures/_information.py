@@ -146,7 +146,7 @@ class Entropy(SumMeasure):
 
     name, label = "entropy", "Entropy index"
     kind, symmetry = "unsigned", "symmetric"
-    cross_spectral = True
+    cross_spectral = _needs_double = True
 
     def __post_init__(self) -> None:
         _check_bins(self.n_bins, _MOST_PHASE_BINS)
@@ -185,7 +185,7 @@ class MutualInformation(SumMeasure):
 
     name, label = "mi", "Mutual information (bits)"
     kind, symmetry = "unsigned", "symmetric"
-    _needs_waveform = True
+    _needs_waveform = _needs_double = True
 
     def __post_init__(self) -> None:
         _check_bins(self.n_bins, _MOST_VALUE_BINS)

@@ -42,7 +42,7 @@ class PLI(SumMeasure):
     name, label = "pli", "Phase lag index"
     kind, symmetry = "unsigned", "symmetric"
     cross_spectral = True
-    _needs = (LAG_SIGN,)
+    _needs, _needs_double = (LAG_SIGN,), True
 
     def _finish(self, totals: Totals) -> np.ndarray:
         return np.abs(_mean_sign(totals))
@@ -54,7 +54,7 @@ class DPLI(SumMeasure):
     name, label = "dpli", "Directed phase lag index"
     kind, symmetry, center = "signed", "complementary", 0.5
     cross_spectral = True
-    _needs = (LAG_SIGN,)
+    _needs, _needs_double = (LAG_SIGN,), True
 
     def _finish(self, totals: Totals) -> np.ndarray:
         return (1 + _mean_sign(totals)) / 2

@@ -48,8 +48,8 @@ def test_real_containers_save_and_load(
         inst, "cohy", mps.Hilbert("gamma"), over=over, window=window, **pairs
     )
     assert type(con) is getattr(mne_connectivity, name)
-    con.save(tmp_path / "con.nc")
-    loaded = mne_connectivity.read_connectivity(tmp_path / "con.nc")
+    con.save(tmp_path / "con.h5")
+    loaded = mne_connectivity.read_connectivity(tmp_path / "con.h5")
     assert_array_equal(loaded.get_data("dense"), con.get_data("dense"))
     assert quantity_of(loaded) == quantity_of(con)
     assert (loaded.freqs, list(loaded.names)) == ([40], inst.ch_names)
