@@ -1,0 +1,3 @@
+from ._synchrostates import SynchrostateTruth as SynchrostateTruth
+from ._synchrostates import simulate_synchrostate_epochs as simulate_synchrostate_epochs
+from ._synchrostates import simulate_synchrostate_raw as simulate_synchrostate_raw

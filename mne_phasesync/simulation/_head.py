@@ -1,0 +1,96 @@
+"""Volume conduction: from dipoles in MNE's four-layer sphere to a cap's electrodes."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import mne
+import numpy as np
+
+from .._core.checks import list_names
+from .._core.montages import Montage, as_montage
+
+_N_SOURCES = 200
+_SOURCE_RADIUS = 0.7  # of the scalp's radius; the brain ends at 0.9
+_LOWEST_SOURCE = -0.2  # on the unit sphere: there is no cortex under the temporal lobes
+_HEAD_RADII = (0.04, 0.15)  # metres, generously, from a newborn to an adult
+_USUAL_SPHERE = ((0.0, 0.0, 0.04), 0.09)  # MNE's default centre and radius
+
+
+@dataclass(frozen=True, eq=False)
+class Head:
+    """A cap on a spherical head, with dipoles spread evenly under the skull."""
+
+    info: mne.Info
+    directions: np.ndarray  # (source, xyz): unit vectors from the centre to the dipoles
+    gain: np.ndarray  # (channel, source, xyz), in V / (A m); shared and read-only
+
+    def field(self, source: int, moment: np.ndarray) -> np.ndarray:
+        """Return one dipole's potentials, scaled to a root mean square of 1."""
+        potentials = self.gain[:, source] @ moment
+        return potentials / np.sqrt(np.mean(np.abs(potentials) ** 2))
+
+
+def make_head(montage: Montage, sfreq: float) -> Head:
+    """Put a montage on a sphere. The forward model is computed once for each cap."""
+    info = _cap_info(as_montage(montage), sfreq)
+    positions = np.array([channel["loc"][:3] for channel in info["chs"]])
+    reach = np.linalg.norm(positions, axis=1)
+    if not (placed := reach > 0).all():
+        names = list_names(np.array(info.ch_names)[~placed])
+        raise ValueError(
+            f"The montage has no position for {names}. Give each channel one, or leave "
+            "those channels out."
+        )
+    if reach.max() > 2 * _HEAD_RADII[1]:
+        raise ValueError(
+            f"The montage reaches {reach.max():g} m from the centre of the head. Give "
+            "its positions in metres."
+        )
+    return Head(info, _source_directions(), _gain(positions.tobytes()))
+
+
+def _cap_info(montage: mne.channels.DigMontage, sfreq: float) -> mne.Info:
+    info = mne.create_info(montage.ch_names, sfreq, "eeg")
+    return info.set_montage(montage, verbose="error")
+
+
+def _source_directions() -> np.ndarray:
+    """Spread points over the upper sphere along a golden-angle spiral."""
+    height = np.linspace(1, _LOWEST_SOURCE, _N_SOURCES + 1)[1:]
+    azimuth = np.pi * (3 - np.sqrt(5)) * np.arange(_N_SOURCES)
+    ring = np.sqrt(1 - height**2)
+    return np.column_stack([ring * np.cos(azimuth), ring * np.sin(azimuth), height])
+
+
+def _fit_sphere(positions: np.ndarray) -> tuple[np.ndarray, float]:
+    """Fit a sphere, or take the usual one where the electrodes do not outline a head."""
+    # |p - c|^2 = r^2 is linear in c and in r^2 - |c|^2.
+    design = np.column_stack([2 * positions, np.ones(len(positions))])
+    solution, _, rank, _ = np.linalg.lstsq(design, np.sum(positions**2, axis=1))
+    centre = solution[:3]
+    radius = float(np.linalg.norm(positions - centre, axis=1).mean())
+    if rank == 4 and _HEAD_RADII[0] < radius < _HEAD_RADII[1]:
+        return centre, radius
+    return np.array(_USUAL_SPHERE[0]), _USUAL_SPHERE[1]
+
+
+@lru_cache(maxsize=8)
+def _gain(packed_positions: bytes) -> np.ndarray:
+    positions = np.frombuffer(packed_positions).reshape(-1, 3)
+    centre, radius = _fit_sphere(positions)
+    outward = positions - centre
+    on_scalp = centre + radius * outward / np.linalg.norm(outward, axis=1)[:, None]
+    cap = {str(index): position for index, position in enumerate(on_scalp)}
+    directions = _source_directions()
+    dipoles = {"rr": centre + _SOURCE_RADIUS * radius * directions, "nn": directions}
+    with mne.use_log_level("error"):
+        forward = mne.make_forward_solution(
+            _cap_info(mne.channels.make_dig_montage(cap, coord_frame="head"), 1.0),
+            trans=None,
+            src=mne.setup_volume_source_space(pos=dipoles),
+            bem=mne.make_sphere_model(centre, radius),
+            meg=False,
+        )
+    gain = np.array(forward["sol"]["data"], float).reshape(len(cap), _N_SOURCES, 3)
+    gain.flags.writeable = False
+    return gain
