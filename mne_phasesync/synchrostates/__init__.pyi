@@ -1,0 +1,2 @@
+from ._estimator import Synchrostates as Synchrostates
+from ._segmentation import Segmentation as Segmentation

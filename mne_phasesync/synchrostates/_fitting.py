@@ -1,0 +1,73 @@
+"""From the patterns of recordings to states, and from states to labels."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from .._core.log import logger
+from .._core.memory import check_fits
+from .._core.threads import Workers
+from ._source import PatternSource
+
+_GOLDEN = (5**0.5 - 1) / 2
+_blas = cache(ThreadpoolController)  # finding the libraries takes milliseconds
+
+
+@contextmanager
+def pattern_workers(n_jobs: int | None) -> Iterator[Workers]:
+    """Open threads for many small matrix products, which BLAS's own would only slow."""
+    with _blas().limit(limits=1), Workers(n_jobs, "Phase patterns") as workers:
+        yield workers
+
+
+def spread(places: np.ndarray, most: int) -> np.ndarray:
+    """Choose at most ``most`` places, one from each of as many equal stretches."""
+    if len(places) <= most:
+        return places
+    bounds = np.arange(most + 1) * len(places) // most
+    # A fixed stride could fall in step with the epochs or with a rhythm.
+    offsets = np.arange(most) * _GOLDEN % 1 * np.diff(bounds)
+    return places[bounds[:-1] + offsets.astype(int)]
+
+
+def gather_patterns(
+    sources: Sequence[PatternSource], max_samples: int | None, n_jobs: int | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return packed patterns, and weights that sum to 1 and equally for each source."""
+    chosen = [source.usable for source in sources]
+    n_usable = sum(map(len, chosen))
+    if max_samples is not None and n_usable > max_samples:
+        chosen = [spread(each, max(1, max_samples // len(sources))) for each in chosen]
+    counts = np.array([len(places) for places in chosen])
+    n_rows, n_values = int(counts.sum()), sources[0].n_channels ** 2
+    logger.info(f"Clustering the phase patterns at {n_rows} of {n_usable} samples")
+    check_fits(
+        8 * n_rows * (n_values + n_rows),
+        f"Clustering {n_rows} samples of {sources[0].n_channels} channels",
+        "Lower max_samples, raise decim, or pick fewer channels.",
+    )
+    patterns = np.zeros((n_rows, n_values))
+    shares = np.split(patterns, counts.cumsum()[:-1])
+    with pattern_workers(n_jobs) as workers:
+        for source, places, share in zip(sources, chosen, shares, strict=True):
+            source.compute(places, share, workers)
+    return patterns, np.repeat(1 / (len(sources) * counts), counts)
+
+
+def label_nearest(
+    source: PatternSource, centroids: np.ndarray, n_jobs: int | None
+) -> np.ndarray:
+    """Label each usable place with the nearest packed centroid, and the rest -1."""
+    # |p - c|^2 differs between centroids only by a term linear in p, so no pattern
+    # needs to be kept. Centring them keeps that term clear of rounding.
+    offsets = centroids - centroids.mean(axis=0)
+    dots = np.zeros((len(source.usable), len(centroids)))
+    with pattern_workers(n_jobs) as workers:
+        source.compute(source.usable, dots, workers, onto=offsets)
+    dots -= np.sum(offsets * (centroids - offsets / 2), axis=1)
+    labels = np.full(source.shape, -1)
+    labels.flat[source.usable] = dots.argmax(axis=1)
+    return labels

@@ -1,0 +1,27 @@
+"""A value a channel from each state's matrix."""
+
+import numpy as np
+
+_CANCELLED = 1e-6  # a sum this small, against its terms, has no angle to speak of
+
+
+def leading_phasors(centroids: np.ndarray) -> np.ndarray:
+    """Return (state, channel) values w with centroid[i, j] near w[i] conj(w[j]).
+
+    Their sum has phase 0 or, where they cancel, the strongest has.
+    """
+    n_channels = centroids.shape[1]
+    values, vectors = np.linalg.eigh(centroids)
+    # The diagonal alone gives an eigenvalue of 1, and perfect locking n_channels.
+    power = np.maximum(values[:, -1:] - 1, 0) * n_channels / (n_channels - 1)
+    leading = vectors[:, :, -1]
+    sums, sizes = leading.sum(axis=1), np.abs(leading)
+    strongest = leading[np.arange(len(leading)), sizes.round(9).argmax(axis=1)]
+    zero = np.where(np.abs(sums) > _CANCELLED * sizes.sum(axis=1), sums, strongest)
+    return np.sqrt(power) * leading * np.exp(-1j * np.angle(zero))[:, None]
+
+
+def mean_absolute_lags(centroids: np.ndarray) -> np.ndarray:
+    """Return each channel's mean absolute lag to the others, in radians."""
+    lags = np.abs(np.angle(centroids)) if np.iscomplexobj(centroids) else centroids
+    return lags.sum(axis=2) / (centroids.shape[1] - 1)

@@ -1,0 +1,162 @@
+"""The patterns of a recording, computed a block at a time."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from .._core.screening import Segment
+from .._core.signals import Signals
+from .._core.threads import Workers
+from .._core.windows import blocks
+from ..decomposition._base import Decomposition
+from ..decomposition._transform import Transform
+from ._patterns import Phases
+
+_AVERAGE_PHASES = 2**24  # phases held at once for a trial average: 256 MB
+_SINGLE_PHASES = 2**22  # and by each thread for single trials or a Raw: 64 MB
+_TILE_VALUES = 2**18  # pattern values made at once, which stay in the cache
+
+Run = Callable[[Callable[[Any], None], Iterable[Any]], None]
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """Some nearby samples, whose patterns are a mean over ``segments``."""
+
+    segments: list[Segment]
+    samples: np.ndarray
+    rows: slice  # where they go in the output
+
+
+def name_order(ch_names: list[str]) -> np.ndarray:
+    """Return the order of channels in packed patterns.
+
+    Sorting by name makes every rounding error the same however a file orders them.
+    """
+    return np.argsort(ch_names)
+
+
+class PatternSource:
+    """The patterns of a recording at the places that get a label.
+
+    A *place* is a flat position in an array of ``shape``: (time,) for a trial average
+    or a Raw, and (epoch, time) for single trials.
+    """
+
+    def __init__(
+        self,
+        signals: Signals,
+        decomposition: Decomposition,
+        *,
+        difference: str,
+        average: bool,
+        tmin: float | None,
+        tmax: float | None,
+        decim: int,
+    ) -> None:
+        self.signals = signals.select(name_order(signals.ch_names))
+        self.transform = Transform(self.signals, decomposition)
+        self.difference = difference
+        self.averaged = average and not signals.is_raw
+        self.samples = np.arange(*signals.span(tmin, tmax), decim)
+        self.n_channels = len(signals.picks)
+        self.n_freqs = len(self.transform.bank.freqs)
+        by_epoch = not (self.averaged or signals.is_raw)
+        self.shape = (*by_epoch * [signals.n_epochs], len(self.samples))
+        if not len(self.usable):
+            edge = self.transform.bank.edges.max() / signals.sfreq
+            raise ValueError(
+                "Every sample between tmin and tmax lies in a bad span or in the edge "
+                f"zone, the first and last {edge:.3g} s of each epoch or good stretch. "
+                "Widen tmin and tmax, lower decim, or use longer data or fewer cycles."
+            )
+
+    @cached_property
+    def usable(self) -> np.ndarray:
+        """The places outside bad spans and every frequency's edge zone, ascending."""
+        return np.concatenate([np.arange(*span) for _, span in self._stretches()])
+
+    def compute(
+        self,
+        places: np.ndarray,
+        out: np.ndarray,
+        workers: Workers,
+        onto: np.ndarray | None = None,
+    ) -> None:
+        """Fill ``out``, all zeros, with the packed patterns at ascending usable places.
+
+        With ``onto``, (row, value), only their inner products with its rows are kept.
+        """
+        parts = list(self._parts(places))
+        workers.expect(self.n_freqs * sum(len(part.segments) for part in parts))
+        fill = partial(self._fill, out=out, onto=onto, advance=workers.advance)
+        if self.averaged:  # few large parts, so the threads share each
+            for part in parts:
+                fill(part, run=workers.run)
+        else:
+            workers.run(partial(fill, run=Workers(1).run), parts)
+
+    def _stretches(self) -> Iterator[tuple[list[Segment], tuple[int, int]]]:
+        """Yield the segments behind each unbroken range of usable places."""
+        segments = self.signals.segments
+        widest = int(self.transform.bank.edges.argmax())
+        for group in [segments] if self.averaged else ([one] for one in segments):
+            interior = self.transform.interior(group[0], widest)
+            offset = 0 if self.averaged else group[0].epoch * len(self.samples)
+            first, beyond = offset + np.searchsorted(self.samples, interior)
+            yield group, (first, beyond)
+
+    def _parts(self, places: np.ndarray) -> Iterator[_Part]:
+        budget = _AVERAGE_PHASES if self.averaged else _SINGLE_PHASES
+        most = budget // (self.n_channels * self.n_freqs)
+        for segments, span in self._stretches():
+            first, beyond = np.searchsorted(places, span)
+            if first == beyond:
+                continue
+            samples = self.samples[places[first:beyond] % len(self.samples)]
+            for block in blocks(samples[0], samples[-1] + 1, most):
+                low, high = np.searchsorted(samples, block)
+                if low < high:
+                    rows = slice(first + low, first + high)
+                    yield _Part(segments, samples[low:high], rows)
+
+    def _fill(
+        self,
+        part: _Part,
+        *,
+        out: np.ndarray,
+        onto: np.ndarray | None,
+        run: Run,
+        advance: Callable[[float], None],
+    ) -> None:
+        out, n_times = out[part.rows], len(part.samples)
+        at_once = _AVERAGE_PHASES // (n_times * self.n_channels * self.n_freqs)
+        at_once = min(max(1, at_once), len(part.segments))
+        phases = Phases(
+            n_times, at_once * self.n_freqs, self.n_channels, self.difference
+        )
+        start, stop = int(part.samples[0]), int(part.samples[-1]) + 1
+
+        def store(task: tuple[int, Segment]) -> None:
+            block = self.transform.block(task[1], start, stop)
+            for observation, z in enumerate(block, task[0] * self.n_freqs):
+                phases.store(observation, z, part.samples - start)
+                advance(1)
+
+        def add(count: int, tile: tuple[int, int]) -> None:
+            times = slice(*tile)
+            if onto is None:
+                phases.add_patterns(times, count, out[times])
+            else:
+                patterns = np.zeros((tile[1] - tile[0], self.n_channels**2))
+                phases.add_patterns(times, count, patterns)
+                out[times] += patterns @ onto.T
+
+        tiles = list(blocks(0, n_times, _TILE_VALUES // self.n_channels**2))
+        for low, high in blocks(0, len(part.segments), at_once):
+            run(store, enumerate(part.segments[low:high]))
+            run(partial(add, (high - low) * self.n_freqs), tiles)
+        out /= len(part.segments) * self.n_freqs

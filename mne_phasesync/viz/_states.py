@@ -1,0 +1,136 @@
+"""States over time, the cost curve, and the colour that each state keeps."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap, hsv_to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+from mne.viz.utils import plt_show
+
+# Matplotlib's ten colours, grey last since it reads as "no state".
+_PALETTE = np.array(plt.get_cmap("tab10")([0, 1, 2, 3, 4, 5, 6, 8, 9, 7]))[:, :3]
+_GOLDEN = (5**0.5 - 1) / 2
+_INK = "0.15"
+_HATCH: dict[str, Any] = {
+    "facecolor": "none",
+    "edgecolor": "0.75",
+    "hatch": "////",
+    "linewidth": 0,
+    "zorder": -1,
+}
+
+
+def state_colors(n_states: int) -> np.ndarray:
+    """Return (state, RGB) colours. A state's does not depend on how many there are."""
+    hues = np.arange(max(0, n_states - len(_PALETTE))) * _GOLDEN % 1
+    more = hsv_to_rgb(np.stack(np.broadcast_arrays(hues, 0.45, 0.85), axis=1))
+    return np.concatenate([_PALETTE, more])[:n_states]
+
+
+def state_name(state: int) -> str:
+    """Name a state by its label."""
+    return f"State {state}"
+
+
+def take_axes(axes: Any, count: int, size: tuple[float, float]) -> list[Axes]:
+    """Check the user's axes, or make rows of at most five, each of ``size`` inches."""
+    if axes is None:
+        n_rows = -(-count // 5)
+        n_columns = -(-count // n_rows)
+        inches = size[0] * n_columns + (count > 1), size[1] * n_rows
+        figure = plt.figure(figsize=inches, layout="constrained")
+        return [figure.add_subplot(n_rows, n_columns, k + 1) for k in range(count)]
+    given = list(np.ravel(axes))
+    if len(given) != count or not all(isinstance(ax, Axes) for ax in given):
+        raise ValueError(
+            f"axes must be {count} Matplotlib Axes, or None; got {axes!r}."
+        )
+    return given
+
+
+def finish(ax: Axes, show: bool) -> Figure:
+    """Show the figure if asked, and return it."""
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    plt_show(show)
+    return figure
+
+
+def plot_costs(
+    costs: np.ndarray, chosen: int, by_knee: bool, unit: str, axes: Any, show: bool
+) -> Figure:
+    """Plot the costs of 1, 2, ... states, and ring that of ``chosen``."""
+    (ax,) = take_axes(axes, 1, (4.6, 3.2))
+    counts = np.arange(1, len(costs) + 1)
+    ax.plot(counts, costs, "o-", color=_INK, markersize=4, clip_on=False)
+    if by_knee:
+        ends = counts[[0, -1]], costs[[0, -1]]
+        ax.plot(*ends, "--", color="0.6", linewidth=1, zorder=1)
+        ax.vlines(chosen, costs[chosen - 1], np.interp(chosen, *ends), "0.6", ":")
+    label = f"{'Knee' if by_knee else 'Chosen'}: {chosen} state{'s' * (chosen > 1)}"
+    ring = {"markersize": 11, "markerfacecolor": "none", "clip_on": False}
+    ax.plot(chosen, costs[chosen - 1], "o", color=_INK, label=label, **ring)
+    ax.set_xlabel("Number of states")
+    ax.set_ylabel(f"Mean squared distance to centroid{f' ({unit})' if unit else ''}")
+    ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False)
+    return finish(ax, show)
+
+
+def plot_sequence(
+    labels: np.ndarray, times: np.ndarray, n_states: int, axes: Any, show: bool
+) -> Figure:
+    """Plot (time,) labels as a lane for each state, or (epoch, time) as an image."""
+    height = 1.1 + 0.35 * min(n_states, 20) if labels.ndim == 1 else 4.0
+    (ax,) = take_axes(axes, 1, (7.5, height))
+    half = (times[1] - times[0]) / 2 if len(times) > 1 else 0.5
+    bounds = np.append(times - half, times[-1] + half)
+    draw = _draw_lanes if labels.ndim == 1 else _draw_trials
+    draw(ax, labels, bounds, state_colors(n_states))
+    if times[0] < 0 < times[-1]:
+        ax.axvline(0, color=_INK, linestyle="--", linewidth=0.8)
+    ax.set(xlim=bounds[[0, -1]], xlabel="Time (s)")
+    return finish(ax, show)
+
+
+def _draw_lanes(ax: Axes, labels: np.ndarray, bounds: np.ndarray, colors: Any) -> None:
+    changes = np.flatnonzero(np.diff(labels, prepend=-2, append=-2))
+    runs = np.column_stack([bounds[changes[:-1]], np.diff(bounds[changes])])
+    states, n_states = labels[changes[:-1]], len(colors)
+    for state, color in enumerate(colors):
+        ax.axhline(state, color="0.9", linewidth=0.6, zorder=0)
+        spans = runs[states == state].tolist()
+        ax.broken_barh(spans, (state - 0.4, 0.8), color=color, linewidth=0)
+    if len(unlabelled := runs[states < 0]):
+        label = "Edge zone or bad span"
+        ax.broken_barh(unlabelled.tolist(), (-0.5, n_states), label=label, **_HATCH)
+        corner = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+        ax.legend(frameon=False, fontsize="small", **corner)
+    ax.set_yticks(range(n_states), map(state_name, range(n_states)))
+    ax.set_ylim(n_states - 0.5, -0.5)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_trials(ax: Axes, labels: np.ndarray, bounds: np.ndarray, colors: Any) -> None:
+    n_states = len(colors)
+    ax.add_patch(Rectangle((0, 0), 1, 1, transform=ax.transAxes, **_HATCH))
+    image = ax.imshow(
+        np.ma.masked_less(labels, 0),
+        cmap=ListedColormap(colors),
+        norm=BoundaryNorm(np.arange(n_states + 1) - 0.5, n_states),
+        extent=(bounds[0], bounds[-1], len(labels) - 0.5, -0.5),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    ax.set_ylabel("Epoch")
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    key = ax.figure.colorbar(image, ax=ax, pad=0.02)
+    key.set_ticks(range(n_states), labels=list(map(state_name, range(n_states))))
+    key.ax.minorticks_off()
+    key.ax.invert_yaxis()
