@@ -1,0 +1,122 @@
+"""Reading vendors' channel names: which electrode each means, or what else it is."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+_PREFIX = re.compile(r"^(eeg[\s_:.-]*|pol\s+)(?=\S)")
+_EAR = r"[am][12]"
+_REFERENCE = re.compile(rf"ref\d?|le|ar|av|avg|car|cms|{_EAR}(\+?{_EAR})?")
+_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+_EGI_REFERENCES = ("vref", "ref", "vertex reference")
+
+# Searched in this order, in the name in lower case and without its prefix.
+_NOT_EEG = {
+    "eog": r"eog|^[lr]oc\b",
+    "ecg": r"e[ck]g",
+    "emg": r"emg|^chin",
+    "resp": r"^resp(?!onse)",
+    "stim": r"^(status|trig(ger)?|sti(m)?)[\s_]*\d*$",
+    "misc": (
+        r"^(exg|dc|aux|erg|gsr|eda|misc|bip)[\s_]*\d*\b|^\$"
+        r"|^(temp|plet|ppg|s[ap]o2|pulse|photic|acc|gyro|mark|event)"
+        rf"|^(h[lr]|v[ab]|{_EAR}\s*-\s*{_EAR})$"
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    """How a recording's channels fit one cap."""
+
+    electrodes: dict[str, str]  # the recording's name -> the cap's
+    contested: dict[
+        str, str
+    ]  # the same, where another channel means that electrode too
+
+    @property
+    def n_recognised(self) -> int:
+        """The number of channels that name an electrode of the cap."""
+        return len(self.electrodes) + len(self.contested)
+
+
+def other_type(name: str) -> str | None:
+    """Return the channel type of a name that is plainly not EEG."""
+    text = _without_prefix(name)
+    return next(
+        (kind for kind, form in _NOT_EEG.items() if re.search(form, text)), None
+    )
+
+
+def is_polygraphic(name: str) -> bool:
+    """Tell whether a name has the prefix that Nihon Kohden gives its extra inputs."""
+    return name.upper().startswith("POL ")
+
+
+def match_names(names: Sequence[str], cap: Mapping[str, np.ndarray]) -> Match:
+    """Match names to a cap's. Of rivals for one electrode, only a closer spelling wins."""
+    spellings, aliases = _spellings(cap), _aliases(cap)
+    claims: dict[str, dict[str, int]] = defaultdict(
+        dict
+    )  # electrode -> name -> distance
+    for name, key in zip(names, _electrode_keys(names), strict=True):
+        if key in aliases:
+            claims[aliases[key]][name] = 2
+        elif name in cap:
+            claims[name][name] = 0
+        elif key in spellings:
+            claims[spellings[key]][name] = 1
+    match = Match({}, {})
+    for electrode, rivals in claims.items():
+        for name, distance in rivals.items():
+            wins = sum(other <= distance for other in rivals.values()) == 1
+            (match.electrodes if wins else match.contested)[name] = electrode
+    return match
+
+
+def _without_prefix(name: str) -> str:
+    return _PREFIX.sub("", name.strip().lower())
+
+
+def _key(name: str) -> str:
+    """Reduce a name to what vendors agree on: no case, prefix, padding or leading zero."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", _without_prefix(name).strip(". "))
+
+
+def _electrode_keys(names: Sequence[str]) -> list[str]:
+    """Drop the reference from ``Fp1-Ref``. A bipolar ``Fp1-F7`` is no one electrode."""
+    parts = [re.split(r"\s*[-:]\s*", _key(name), maxsplit=1) for name in names]
+    seconds = [part[1] for part in parts if len(part) == 2]
+    # Two derivations can end at one electrode by chance; a whole recording cannot.
+    common = seconds[0] if len(seconds) > 2 and len(set(seconds)) == 1 else None
+    return [
+        part[0]
+        if part[-1] == common or _REFERENCE.fullmatch(part[-1])
+        else "-".join(part)
+        for part in parts
+    ]
+
+
+def _spellings(cap: Mapping[str, np.ndarray]) -> dict[str, str]:
+    keys = [_key(name) for name in cap]
+    return {
+        key: name for key, name in zip(keys, cap, strict=True) if keys.count(key) == 1
+    }
+
+
+def _aliases(cap: Mapping[str, np.ndarray]) -> dict[str, str]:
+    """Return the other names that the cap's electrodes go by."""
+    known, aliases = _spellings(cap), {}
+    for old, new in _OLD_NAMES.items():
+        if new not in known:
+            if old in known:
+                aliases[new] = known[old]
+        elif old not in known or np.allclose(cap[known[old]], cap[known[new]]):
+            aliases[old] = known[new]
+    if "e1" in known and "cz" in known:  # EGI's reference, numbered last, is the vertex
+        others = (*_EGI_REFERENCES, f"e{len(cap)}")
+        aliases.update({key: known["cz"] for key in others if key not in known})
+    return aliases
