@@ -1,0 +1,4 @@
+from ._head import plot_connectivity_head as plot_connectivity_head
+from ._matrix import plot_connectivity_matrix as plot_connectivity_matrix
+from ._tfr import plot_connectivity_tfr as plot_connectivity_tfr
+from ._topomap import plot_connectivity_topomap as plot_connectivity_topomap

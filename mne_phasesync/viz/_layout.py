@@ -12,11 +12,10 @@ from matplotlib.image import AxesImage
 from scipy.spatial import KDTree
 
 from .._core.checks import list_names
-from .._core.picks import resolve_picks
-from .._core.selection import check_info, info_of
+from .._core.selection import info_of
 
 _SAME_PLACE = 1e-6  # metres
-_FEWEST_FOR_A_MAP = 2
+FEWEST_FOR_A_MAP = 2
 _RESOLUTION = 128
 _MARGIN = 1.04
 
@@ -24,6 +23,10 @@ _MARGIN = 1.04
 def positioned_info(info: mne.Info, names: Sequence[str]) -> mne.Info:
     """Return an Info of ``names``, in that order, ready for ``mne.viz.plot_topomap``."""
     info = info_of(info, names)
+    if len(names) < FEWEST_FOR_A_MAP:
+        raise ValueError(
+            f"A head needs at least two channels, got {list_names(names)}."
+        )
     types = info.get_channel_types(unique=True)
     if len(types) > 1:
         raise ValueError(
@@ -58,23 +61,6 @@ def _refuse_overlap(names: np.ndarray, places: np.ndarray) -> None:
             f"Some channels share a position: {shown}. Keep one of each with picks "
             "(for gradiometers, picks='planar1' or 'planar2')."
         )
-
-
-def pick_names(info: mne.Info, names: Sequence[str], picks: Any) -> list[str]:
-    """Return those of ``names`` that MNE's ``picks`` selects; None selects all."""
-    if picks is None:
-        return list(names)
-    check_info(info)
-    if isinstance(picks, str) and picks in ("planar1", "planar2"):
-        chosen = mne.pick_types(info, meg=picks)
-    else:
-        chosen = resolve_picks(info, picks)
-    picked = {info.ch_names[index] for index in chosen}
-    if picked.isdisjoint(names):
-        raise ValueError(
-            f"picks={picks!r} selects none of the result's channels: {list_names(names)}."
-        )
-    return [name for name in names if name in picked]
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +114,7 @@ def draw_topomap(
     With too few values to interpolate, draw the bare head and return None.
     """
     known = np.flatnonzero(np.isfinite(values))
-    if len(known) < _FEWEST_FOR_A_MAP:
+    if len(known) < FEWEST_FOR_A_MAP:
         project_head(info, sphere).draw(ax)
         return None
     values, info = values[known], mne.pick_info(info, known, verbose="error")

@@ -1,0 +1,176 @@
+"""The strongest connections, as lines on a 2D head."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from .._core.checks import check_count
+from .._core.containers import Container, Quantity
+from .._core.selection import Selection, pick_names
+from ._layout import Head, positioned_info, project_head
+from ._style import (
+    Limits,
+    Scale,
+    choose_scale,
+    describe,
+    finish,
+    heading,
+    open_axes,
+    plain,
+)
+
+_ARROW_SHIFT = (
+    0.001  # metres to one side, so that opposite arrows do not hide each other
+)
+
+
+def plot_connectivity_head(
+    con: Container,
+    info: mne.Info,
+    *,
+    n_connections: int | None = 30,
+    picks: Any = None,
+    fmin: float | None = None,
+    fmax: float | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    epoch: int | Sequence[int] | None = None,
+    edges: str = "drop",
+    part: str | None = None,
+    mask: np.ndarray | None = None,
+    cmap: Any = None,
+    vlim: Limits = (None, None),
+    colorbar: bool = True,
+    show_names: bool = False,
+    sphere: Any = None,
+    axes: Axes | None = None,
+    show: bool = True,
+) -> Figure:
+    """Draw the strongest connections on a head seen from above.
+
+    Signed values are ranked by their distance from the neutral value, and phases by the
+    size of the lag. Unless the measure is symmetric, an arrow runs from seed to target.
+    Where one direction follows from the other, the one above the neutral value is drawn.
+
+    Parameters
+    ----------
+    con : mne-connectivity container
+        The result. The chosen frequencies, times and epochs are averaged.
+    info : mne.Info
+        The info of the data behind ``con``, with the channels' positions.
+    n_connections : int | None
+        How many connections to draw at most. None draws all.
+    picks, fmin, fmax, tmin, tmax, epoch, edges, part
+        What to average, as in :func:`plot_connectivity_topomap`.
+    mask : array of bool | None
+        Shaped as ``con``'s raveled or dense data. A connection is drawn only if at least
+        one of the values averaged for it is in the mask.
+    cmap, vlim, colorbar
+        The colours, as in :func:`plot_connectivity_topomap`.
+    show_names : bool
+        Whether to name the channels that have a connection drawn.
+    sphere, axes, show
+        Where to draw, as in :func:`plot_connectivity_topomap`.
+
+    Returns
+    -------
+    fig : matplotlib.figure.Figure
+        The figure.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(rng=0)
+    >>> con = mps.compute_connectivity(epochs, "wpli", mps.Morlet([20]), over="time")
+    >>> fig = mps.viz.plot_connectivity_head(con, epochs.info, n_connections=20)
+    """
+    if n_connections is not None:
+        check_count("n_connections", n_connections)
+    ranges: dict[str, Any] = {"fmin": fmin, "fmax": fmax, "tmin": tmin, "tmax": tmax}
+    chosen = Selection(con, **ranges, epoch=epoch, edges=edges, part=part, mask=mask)
+    names = pick_names(info, chosen.names, picks)
+    head = project_head(positioned_info(info, names), sphere)
+    matrix = chosen.matrix(names)
+    values = (
+        matrix.values
+        if mask is None
+        else np.where(matrix.marked, matrix.values, np.nan)
+    )
+    ranked = rank_connections(values, chosen.quantity)
+    pairs = ranked[:n_connections]
+    scale = choose_scale(chosen.quantity, values[*pairs.T], cmap, vlim)
+
+    (ax,) = open_axes(axes, (5.4, 4.6))
+    draw_connections(ax, head, pairs, values[*pairs.T], scale)
+    if show_names:
+        _name_channels(ax, head, names, np.unique(pairs))
+    words = [f"Largest {len(pairs)} of {len(ranked)}", *describe(chosen)]
+    title = heading(words, None if mask is None else "Drawn", matrix.pooled)
+    ax.set_title(title, fontsize="medium")
+    if colorbar:
+        scale.add_bar([ax], shrink=0.8)
+    return finish(ax, show)
+
+
+def rank_connections(matrix: np.ndarray, quantity: Quantity) -> np.ndarray:
+    """Return the (seed, target) rows of a full matrix's connections, strongest first."""
+    if quantity.symmetry == "none":
+        drawn = ~np.eye(len(matrix), dtype=bool)
+    else:
+        upper = np.triu(np.ones(matrix.shape, bool), 1)
+        # One line a pair: along its larger value, or its only one.
+        reverse = (matrix < matrix.T) | np.isnan(matrix)
+        drawn = (upper & ~reverse) | (upper & reverse).T
+    pairs = np.argwhere(drawn & np.isfinite(matrix))
+    size = matrix[*pairs.T]
+    if quantity.kind != "unsigned":
+        size = np.abs(size - quantity.center)
+    return pairs[np.argsort(-size, kind="stable")]
+
+
+def draw_connections(
+    ax: Axes, head: Head, pairs: np.ndarray, values: np.ndarray, scale: Scale
+) -> None:
+    """Draw a head with a coloured line for each (seed, target) row, the first on top."""
+    head.draw(ax)
+    (x, y), linked = head.positions.T, np.unique(pairs)
+    ax.scatter(x, y, s=4, c="0.6", linewidths=0)
+    ax.scatter(x[linked], y[linked], s=10, c="0.15", linewidths=0, zorder=4)
+    if not len(pairs):
+        return
+    ends, values = head.positions[pairs[::-1]], values[::-1]
+    style = {"label": "connections", "zorder": 3, **scale.colors}
+    # A thin dark rim keeps the palest colours visible on white.
+    if scale.quantity.symmetry == "symmetric":
+        rim = withStroke(linewidth=2.3, foreground="0.3")
+        ax.add_collection(
+            LineCollection(
+                list(ends), array=values, linewidths=1.8, path_effects=[rim], **style
+            )
+        )
+        return
+    arrows = ends[:, 1] - ends[:, 0]
+    aside = arrows[:, ::-1] * [1, -1] / np.linalg.norm(arrows, axis=1, keepdims=True)
+    tails = ends[:, 0] + _ARROW_SHIFT * aside
+    style.update(angles="xy", scale_units="xy", scale=1, width=0.006, headwidth=4)
+    ax.quiver(*tails.T, *arrows.T, values, edgecolor="0.3", linewidth=0.25, **style)
+
+
+def _name_channels(ax: Axes, head: Head, names: list[str], which: np.ndarray) -> None:
+    for channel in which:
+        ax.annotate(
+            plain(names[channel]),
+            head.positions[channel],
+            (0, 3),
+            textcoords="offset points",
+            ha="center",
+            fontsize=7,
+            zorder=5,
+            path_effects=[withStroke(linewidth=2, foreground="w")],
+        )

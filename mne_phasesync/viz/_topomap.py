@@ -1,0 +1,195 @@
+"""Connectivity by channel, as maps over the head."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._core.containers import Container
+from .._core.selection import Selection, pick_names
+from ._layout import FEWEST_FOR_A_MAP, Head, draw_topomap, positioned_info, project_head
+from ._style import (
+    Limits,
+    choose_scale,
+    describe,
+    describe_times,
+    finish,
+    heading,
+    open_axes,
+)
+
+_MOST_MAPS = 60
+_MOST_COLUMNS = 6
+
+
+def plot_connectivity_topomap(
+    con: Container,
+    info: mne.Info,
+    *,
+    seed_channel: str | int | None = None,
+    times: float | Sequence[float] | None = None,
+    picks: Any = None,
+    fmin: float | None = None,
+    fmax: float | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    epoch: int | Sequence[int] | None = None,
+    edges: str = "drop",
+    part: str | None = None,
+    mask: np.ndarray | None = None,
+    cmap: Any = None,
+    vlim: Limits = (None, None),
+    colorbar: bool = True,
+    sphere: Any = None,
+    axes: Any = None,
+    show: bool = True,
+) -> Figure:
+    """Map a seed's values, or each channel's strength, over the head.
+
+    A star marks the seed, whose value with itself is left out of the map and its colour
+    scale. A channel's strength is the mean of its values towards the other channels.
+
+    Parameters
+    ----------
+    con : mne-connectivity container
+        The result. The chosen frequencies, times and epochs are averaged, skipping NaN,
+        and angles on the circle.
+    info : mne.Info
+        The info of the data behind ``con``, with the channels' positions.
+    seed_channel : str | int | None
+        The seed, by name or by position in ``con.names``. By default, the one that
+        ``con`` was computed for; if there is none, strengths are drawn.
+    times : float | list of float | None
+        Draw a map at the sample nearest to each of up to 60 times, on one colour scale.
+    picks : str | list | slice | None
+        The channels, as in MNE, all of one type. By default, all those of ``con``.
+    fmin, fmax, tmin, tmax : float | None
+        The frequencies and times to use, both ends included. By default, all.
+    epoch : int | list of int | None
+        The positions of the epochs to use. By default, all.
+    edges : "drop" | "keep"
+        Whether an average over time leaves out the transform's edge zone.
+    part : "abs" | "real" | "imag" | "phase" | None
+        What to take of complex values, before averaging. By default, the magnitude.
+    mask : array of bool | None
+        The values to mark, such as the significant ones, shaped as ``con``'s raveled or
+        dense data. A channel gets a dot if at least one of the values averaged for it is
+        in the mask, which is no test of the average.
+    cmap : str | matplotlib.colors.Colormap | None
+        By default sequential, diverging or cyclic, as suits the measure.
+    vlim : tuple of (float | None, float | None)
+        The ends of the colour scale.
+    colorbar : bool
+        Whether to draw the colour bar.
+    sphere : float | array | str | None
+        The head's sphere, as in :func:`mne.viz.plot_topomap`.
+    axes : matplotlib.axes.Axes | list of Axes | None
+        Where to draw, one for each map.
+    show : bool
+        Whether to show the figure.
+
+    Returns
+    -------
+    fig : matplotlib.figure.Figure
+        The figure.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(rng=0)
+    >>> con = mps.compute_connectivity(
+    ...     epochs, "plv", mps.Morlet([20]), over="trials", seed_channel=0
+    ... )
+    >>> fig = mps.viz.plot_connectivity_topomap(con, epochs.info, times=[0.3, 0.7])
+    """
+    if times is not None and np.size(times) > _MOST_MAPS:
+        raise ValueError(
+            f"times asks for {np.size(times)} maps, and a figure holds {_MOST_MAPS}. "
+            "Choose fewer, or animate the result of to_evoked."
+        )
+    ranges: dict[str, Any] = {"fmin": fmin, "fmax": fmax, "tmin": tmin, "tmax": tmax}
+    chosen = Selection(
+        con, **ranges, at=times, epoch=epoch, edges=edges, part=part, mask=mask
+    )
+    names, seed = pick_names(info, chosen.names, picks), chosen.seed(seed_channel)
+    info = positioned_info(info, names)
+    head, is_seed = project_head(info, sphere), np.array(names) == seed
+    maps = chosen.by_channel(names, seed, () if times is None else ["times"])
+    values = np.where(is_seed, np.nan, maps.values[:, 0].T)
+    if np.isfinite(values).sum(axis=1).max() < FEWEST_FOR_A_MAP:
+        raise ValueError(
+            "A map needs values at two channels or more. Choose more channels, or draw "
+            "these with plot_connectivity_head."
+        )
+    scale = choose_scale(chosen.quantity, values, cmap, vlim)
+
+    panels = _open_panels(axes, len(values))
+    circular = chosen.quantity.kind == "circular"
+    style: dict[str, Any] = {
+        "cmap": scale.cmap,
+        "vlim": scale.vlim,
+        "circular": circular,
+    }
+    for ax, field, marked in zip(panels, values, maps.marked[:, 0].T, strict=True):
+        draw_topomap(ax, field, info, sphere=sphere, **style)
+        _mark_channels(ax, head, is_seed, marked & ~is_seed, len(panels) > 1)
+    words = [
+        f"Seed {seed}" if seed else "Strength",
+        *describe(chosen, times=times is None),
+    ]
+    title = heading(words, None if mask is None else "Dots", maps.pooled)
+    if times is None:
+        panels[0].set_title(title, fontsize="medium")
+    else:
+        _title_times(panels, chosen, title, own_figure=axes is None)
+    if colorbar:
+        scale.add_bar(panels, shrink=0.8)
+    return finish(panels[0], show)
+
+
+def _open_panels(axes: Any, count: int) -> list[Axes]:
+    rows = -(-count // _MOST_COLUMNS)
+    columns = -(-count // rows)
+    size = (4.8, 4.0) if count == 1 else (2.0 * columns + 1, 2.2 * rows + 0.5)
+    return open_axes(axes, size, count, columns)
+
+
+def _mark_channels(
+    ax: Axes, head: Head, is_seed: np.ndarray, marked: np.ndarray, small: bool
+) -> None:
+    size = 0.65 if small else 1.0
+    style: dict[str, Any] = {"c": "w", "edgecolors": "k", "linewidths": 0.7 * size}
+    for label, which, marker, area in (
+        ("mask", marked, "o", 22),
+        ("seed", is_seed, "*", 200),
+    ):
+        if which.any():
+            x, y = head.positions[which].T
+            ax.scatter(
+                x,
+                y,
+                area * size**2,
+                marker=marker,
+                label=label,
+                zorder=5,
+                clip_on=False,
+                **style,
+            )
+    head.frame(ax)
+
+
+def _title_times(
+    panels: list[Axes], chosen: Selection, title: str, own_figure: bool
+) -> None:
+    for at, ax in enumerate(panels):
+        in_edge = bool(chosen.in_edge[:, at].any())
+        ax.set_title(
+            describe_times(chosen, chosen.times[[at]], in_edge), fontsize="medium"
+        )
+    if own_figure:
+        panels[0].figure.suptitle(title, fontsize="medium")
+    else:  # the figure's own title is the user's
+        panels[0].set_xlabel(title, fontsize="small")
