@@ -97,7 +97,7 @@ class _Engine:
 
     def fill_held(self, value: _Value) -> None:
         z = np.concatenate([self._read(part) for part in self._parts(value)], axis=-1)
-        for low, high in blocks(0, len(z), self.evaluator.batch_size(z.shape[-1])):
+        for low, high in self.evaluator.batches(len(z), z.shape[-1]):
             evaluated = self.evaluator.evaluate(z[low:high])
             for at in range(high - low):
                 one = [values[at : at + 1] for values in evaluated]

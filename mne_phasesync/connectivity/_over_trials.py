@@ -28,13 +28,13 @@ def fill_over_trials(
     shape = len(transform.scale), len(transform.signals.segments)
     dtype, n_freqs = transform.convolver.dtype, len(transform.bank.freqs)
     most = max(1, _STORE_BYTES // (shape[0] * shape[1] * dtype.itemsize))
-    store = np.empty((shape[0], min(most, len(samples)), shape[1]), dtype)
+    store = np.empty((*shape, min(most, len(samples))), dtype)
     workers.expect(len(samples) * n_freqs)
     for low, high in blocks(0, len(samples), most):
         stretch = _Stretch(transform, samples[low:high], store, workers)
         for freq in range(n_freqs):
             z = stretch.coefficients(freq)
-            parts = blocks(0, len(z), evaluator.batch_size(shape[1]))
+            parts = evaluator.batches(len(z), shape[1])
             evaluate = partial(_evaluate, evaluator, z, workers)
             if windows.length == 1:
                 workers.run(partial(_put, evaluate, results, freq, low), parts)
@@ -51,17 +51,17 @@ class _Stretch:
         self, transform: Transform, samples: range, store: np.ndarray, workers: Workers
     ) -> None:
         self._transform, self._samples, self._workers = transform, samples, workers
-        self._store = store[:, : len(samples)]
+        self._store = store[..., : len(samples)]
         halo, n_times = transform.convolver.halo, transform.signals.n_times
         padded = min(samples[-1] - samples[0] + 2 * halo, n_times + min(halo, n_times))
-        fits = store[:, 0].nbytes * padded <= _SPECTRA_BYTES
+        fits = store[..., 0].nbytes * padded <= _SPECTRA_BYTES
         self._keeps = fits and len(transform.bank.freqs) > 1
         self._kept: dict[int, Block] = {}
 
     def coefficients(self, freq: int) -> np.ndarray:
         """Return (sample, channel, trial) coefficients, valid until the next call."""
         self._workers.run(partial(self._fill, freq), range(len(self._store)))
-        return self._store.swapaxes(0, 1)
+        return np.moveaxis(self._store, 2, 0)
 
     def _fill(self, freq: int, row: int) -> None:
         samples = self._samples
@@ -69,7 +69,7 @@ class _Stretch:
         block = block or self._transform.trials(row, samples[0], samples[-1] + 1)
         if self._keeps:
             self._kept[row] = block
-        self._store[row] = block[freq][:, :: samples.step].T
+        self._store[row] = block[freq][:, :: samples.step]
         self._workers.advance(0)
 
 

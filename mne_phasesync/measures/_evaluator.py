@@ -15,7 +15,7 @@ from ._sums import Observations, Sum, Totals
 Sums = dict[Sum, np.ndarray]
 Values = list[np.ndarray]  # a (batch, pair) array for each measure
 
-_BATCH_NUMBERS = 2**18  # sums and coefficients at a time, to stay in the cache
+_BATCH_NUMBERS = 2**19  # sums and coefficients at a time, to stay in the cache
 _SHARED_NUMBERS = (
     2**22
 )  # the most that overlapping windows may hold to share their sums
@@ -51,8 +51,13 @@ class Evaluator:
         """Count the numbers that one batch entry's sums hold."""
         return len(self.pairs) * max(1, sum(one.width for one in self.needed(n)))
 
-    def batch_size(self, n: int) -> int:
-        """Return how many batch entries of ``n`` observations to take at a time."""
+    def batches(self, count: int, n: int) -> list[tuple[int, int]]:
+        """Cut ``count`` batch entries of ``n`` observations into (start, stop) parts."""
+        size = self._batch_size(n)
+        size -= size % 8 if size > 8 else 0  # whole SIMD vectors
+        return [(start, min(start + size, count)) for start in range(0, count, size)]
+
+    def _batch_size(self, n: int) -> int:
         return max(1, _BATCH_NUMBERS // (self.count_numbers(n) + n * len(self.scale)))
 
     def evaluate(self, z: np.ndarray) -> Values:
@@ -94,10 +99,10 @@ class Evaluator:
         """Evaluate windows over (channel, time); yield (first window, values) batches."""
         needed, overlap = self.needed(length), length // step
         shared = [one for one in needed if not one.n_quantile_bins]
-        size = max(self.batch_size(step), 2 * overlap)
+        size = max(self._batch_size(step), 2 * overlap)
         too_large = size * self.count_numbers(length) > _SHARED_NUMBERS
         if overlap < 2 or step < _SHORTEST_SHARED_STEP or too_large or not shared:
-            shared, size = [], self.batch_size(length)
+            shared, size = [], self._batch_size(length)
         apart = [one for one in needed if one not in shared]
         for low, high in blocks(0, (z.shape[1] - length) // step + 1, size):
             covered = z[:, low * step : (high - 1) * step + length]

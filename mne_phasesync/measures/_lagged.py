@@ -12,28 +12,31 @@ def _mean_sign(totals: Totals) -> np.ndarray:
     return np.where(sines > totals.rounding * totals.n, signs / totals.n, 0)
 
 
-def _has_lag(totals: Totals) -> np.ndarray:
-    """Mark the pairs whose Im S is more than rounding error."""
-    floors = np.sqrt(totals[POWER] * totals.rounding)
-    lagged = np.empty(totals[LAG].shape[:2], bool)
-    _exceeds(totals[LAG], floors, totals.pairs.seeds, totals.pairs.targets, lagged)
-    return lagged
+def _wpli(totals: Totals, unlagged: float) -> np.ndarray:
+    """Return the wPLI, or ``unlagged`` for pairs whose Im S is only rounding error."""
+    sums = np.ascontiguousarray(totals[LAG].swapaxes(0, 1))
+    floors = np.sqrt(totals[POWER].T * totals.rounding, order="C")
+    return _divide(sums, floors, totals.pairs.seeds, totals.pairs.targets, unlagged).T
 
 
 @kernel()
-def _exceeds(
-    lags: np.ndarray,
+def _divide(
+    sums: np.ndarray,
     floors: np.ndarray,
     seeds: np.ndarray,
     targets: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    for batch in range(out.shape[0]):
-        for pair in range(out.shape[1]):
-            i, j = np.uint64(seeds[pair]), np.uint64(targets[pair])
-            out[batch, pair] = (
-                lags[batch, pair, 1] > floors[batch, i] * floors[batch, j]
-            )
+    unlagged: float,
+) -> np.ndarray:
+    out = np.empty(sums.shape[:2], sums.dtype)
+    flat, fallback = sums.reshape(len(sums), -1), sums.dtype.type(unlagged)
+    for pair in range(len(out)):
+        i, j = np.uint64(seeds[pair]), np.uint64(targets[pair])
+        for batch in range(out.shape[1]):
+            signed, unsigned = flat[pair, 2 * batch], flat[pair, 2 * batch + 1]
+            value = min(abs(signed), unsigned) / unsigned
+            lagged = unsigned > floors[i, batch] * floors[j, batch]
+            out[pair, batch] = value if lagged else fallback
+    return out
 
 
 class PLI(SumMeasure):
@@ -69,8 +72,7 @@ class WPLI(SumMeasure):
     _needs = (LAG, POWER)
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        values = ratio(totals[LAG][..., 0], totals[LAG][..., 1], _has_lag(totals))
-        return np.abs(values, out=values).clip(0, 1, out=values)
+        return _wpli(totals, 0.0)
 
 
 class DebiasedWPLI(SumMeasure):
@@ -82,9 +84,6 @@ class DebiasedWPLI(SumMeasure):
     _needs = (LAG, LAG_SQUARED, POWER)
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        own = totals[LAG_SQUARED][..., 0]
-        signed, unsigned = (
-            totals[LAG][..., 0] ** 2 - own,
-            totals[LAG][..., 1] ** 2 - own,
-        )
-        return ratio(signed, unsigned, _has_lag(totals) & (unsigned > 0)).clip(-1, 1)
+        wpli, square = _wpli(totals, np.nan), totals[LAG][..., 1] ** 2
+        own = ratio(totals[LAG_SQUARED][..., 0], square, square > 0)
+        return ratio(wpli**2 - own, 1 - own, ~np.isnan(wpli) & (own < 1)).clip(-1, 1)

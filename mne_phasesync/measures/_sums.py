@@ -113,4 +113,5 @@ class Totals:
     def pair_product(self, by_channel: np.ndarray) -> np.ndarray:
         """Multiply each pair's two entries of a (..., channel) array."""
         seeds, targets = self.pairs.seeds, self.pairs.targets
-        return by_channel.take(seeds, axis=-1) * by_channel.take(targets, axis=-1)
+        # Transposed, so that the product lies in memory as the sums do.
+        return (by_channel.T.take(seeds, axis=0) * by_channel.T.take(targets, axis=0)).T

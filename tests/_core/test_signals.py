@@ -141,7 +141,7 @@ def _mostly_dead():
     ("make", "picks", "error", "message"),
     [
         (lambda: noise(2, 100), None, TypeError, "RawArray"),
-        (lambda: make_raw(noise(2, 100) + 0j), None, TypeError, "complex"),
+        (lambda: make_raw(noise(2, 100)).apply_hilbert(), None, TypeError, "complex"),
         (lambda: make_raw(noise(1, 100)), None, ValueError, "two channels"),
         (lambda: make_raw(noise(2, 99) * [[1], [0]]), None, ValueError, "the flat C1"),
         (lambda: make_raw(noise(2, 100)), ["C0", "c1"], ValueError, "mean 'C1'"),

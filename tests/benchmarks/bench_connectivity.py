@@ -152,7 +152,8 @@ def entropy():
 def first_call():
     setup = """
         from tests.helpers import make_epochs, noise
-        epochs, morlet, compute = make_epochs(noise(9, 4, 400)), mps.Morlet([30]), mps.compute_connectivity
+        epochs, morlet = make_epochs(noise(9, 4, 400)), mps.Morlet([30])
+        compute = mps.compute_connectivity
     """
     for methods in ("'plv'", "'wpli'", "mps.measures.available()"):
         with tempfile.TemporaryDirectory() as cache:

@@ -36,7 +36,8 @@ def in_fresh_process(setup, work, env=None):
     measure = textwrap.dedent("""
         import re, time
         def megabytes(key):
-            return int(re.search(key + r":\\s+(\\d+)", open("/proc/self/status").read())[1]) / 1e3
+            status = open("/proc/self/status").read()
+            return int(re.search(key + r":\\s+(\\d+)", status)[1]) / 1e3
         open("/proc/self/clear_refs", "w").write("5")  # forget the peak so far
         before, start = megabytes("VmRSS"), time.perf_counter()
         {}
