@@ -29,9 +29,10 @@ def positioned_info(info: mne.Info, names: Sequence[str]) -> mne.Info:
         )
     types = info.get_channel_types(unique=True)
     if len(types) > 1:
+        example = next(str(kind) for kind in ("eeg", "mag", *types) if kind in types)
         raise ValueError(
             f"One head shows one type of sensor, but these are {list_names(types)}. "
-            f"Choose one with picks, such as picks={str(types[0])!r}."
+            f"Choose one with picks, such as picks={example!r}."
         )
     places = np.array([channel["loc"][:3] for channel in info["chs"]])
     _refuse_unplaced(np.array(names), places)
