@@ -96,20 +96,14 @@ class Synchrostates(BaseEstimator):
 
     Examples
     --------
-    A wave that crosses four channels, and turns back after one second:
-
-    >>> import mne, numpy as np
     >>> from mne_phasesync import Morlet, Synchrostates
-    >>> t = np.arange(400) / 200
-    >>> wave = np.cos(2 * np.pi * 20 * t - np.outer(range(4), np.sign(1 - t)))
-    >>> data = wave + np.random.default_rng(0).normal(size=(20, 4, 400))
-    >>> epochs = mne.EpochsArray(data, mne.create_info(4, 200, "eeg"), verbose=False)
-    >>> states = Synchrostates(Morlet(20), n_states=2, rng=0).fit(epochs)
+    >>> from mne_phasesync.simulation import simulate_synchrostate_epochs
+    >>> epochs, truth = simulate_synchrostate_epochs(n_states=3, rng=0)
+    >>> states = Synchrostates(Morlet(20), rng=0).fit(epochs)
+    >>> states.n_states_, states.get_maps("phase").shape
+    (3, (3, 21))
     >>> states.predict(epochs).labels[::50]
-    array([-1,  0,  0,  0,  ...,  1,  1,  1])
-    >>> np.sign(np.diff(states.get_maps("phase")))
-    array([[-1., -1., -1.],
-           [ 1.,  1.,  1.]])
+    array([-1,  0,  0,  1,  1,  ...,  2,  2])
     """
 
     def __init__(
@@ -253,6 +247,7 @@ class Synchrostates(BaseEstimator):
         self,
         kind: str | None = None,
         *,
+        max_phase: float | None = None,
         sphere: Any = None,
         colorbar: bool = True,
         axes: Any = None,
@@ -264,6 +259,9 @@ class Synchrostates(BaseEstimator):
         ----------
         kind : "phase" | "strength" | "absolute" | None
             As for :meth:`get_maps`. Phase is shown as hue, faded where strength is low.
+        max_phase : float | None
+            Where the phase scale ends, in radians. None is the whole circle, unless all
+            phases lie within a quarter turn of 0: then the scale is narrowed to them.
         sphere : float | array-like | str | None
             The head's outline, as for :func:`mne.viz.plot_topomap`.
         colorbar : bool
@@ -282,7 +280,8 @@ class Synchrostates(BaseEstimator):
 
         kind = self._check_kind(kind)
         maps = self._phasors() if kind == "phase" else self.get_maps(kind)
-        return plot_state_maps(maps, self.info_, kind, sphere, colorbar, axes, show)
+        style = {"max_phase": max_phase, "sphere": sphere, "colorbar": colorbar}
+        return plot_state_maps(maps, self.info_, kind, axes=axes, show=show, **style)
 
     def plot_costs(self, *, axes: "Axes | None" = None, show: bool = True) -> "Figure":
         """Plot the cost against the number of states, and mark the number kept.

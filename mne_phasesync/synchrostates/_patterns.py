@@ -12,6 +12,7 @@ import numpy as np
 from .._core.jit import kernel
 
 DIFFERENCES = ("circular", "absolute")
+_TILE = 8  # times transposed together, so that each cache line is read once
 
 
 class Phases:
@@ -56,15 +57,25 @@ def _store_phasors(
     z: np.ndarray, columns: np.ndarray, observation: int, out: np.ndarray
 ) -> None:
     least = np.finfo(np.float64).tiny
-    for time in range(len(columns)):
-        cos, sin = out[time, observation, 0], out[time, observation, 1]
+    tile = np.empty((_TILE, 2, len(z)))
+    for first in range(0, len(columns), _TILE):
+        some = columns[first : first + _TILE]
         for channel in range(len(z)):
-            value = z[channel, columns[time]]
-            cos[channel], sin[channel] = value.real, value.imag
-        for channel in range(len(z)):  # a loop of its own vectorises
-            shrink = 1 / np.sqrt(cos[channel] ** 2 + sin[channel] ** 2 + least)
-            cos[channel] *= shrink
-            sin[channel] *= shrink
+            for time in range(len(some)):
+                value = z[channel, np.uint64(some[time])]
+                tile[time, 0, channel], tile[time, 1, channel] = value.real, value.imag
+        for time in range(len(some)):
+            real, imag = tile[time, 0], tile[time, 1]
+            cos, sin = (
+                out[first + time, observation, 0],
+                out[first + time, observation, 1],
+            )
+            for channel in range(len(z)):
+                shrink = 1 / np.sqrt(real[channel] ** 2 + imag[channel] ** 2 + least)
+                cos[channel], sin[channel] = (
+                    real[channel] * shrink,
+                    imag[channel] * shrink,
+                )
 
 
 @kernel()

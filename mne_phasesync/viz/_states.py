@@ -9,7 +9,8 @@ from matplotlib.colors import BoundaryNorm, ListedColormap, hsv_to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
-from mne.viz.utils import plt_show
+
+from ._style import finish, open_axes
 
 # Matplotlib's ten colours, grey last since it reads as "no state".
 _PALETTE = np.array(plt.get_cmap("tab10")([0, 1, 2, 3, 4, 5, 6, 8, 9, 7]))[:, :3]
@@ -36,35 +37,11 @@ def state_name(state: int) -> str:
     return f"State {state}"
 
 
-def take_axes(axes: Any, count: int, size: tuple[float, float]) -> list[Axes]:
-    """Check the user's axes, or make rows of at most five, each of ``size`` inches."""
-    if axes is None:
-        n_rows = -(-count // 5)
-        n_columns = -(-count // n_rows)
-        inches = size[0] * n_columns + (count > 1), size[1] * n_rows
-        figure = plt.figure(figsize=inches, layout="constrained")
-        return [figure.add_subplot(n_rows, n_columns, k + 1) for k in range(count)]
-    given = list(np.ravel(axes))
-    if len(given) != count or not all(isinstance(ax, Axes) for ax in given):
-        raise ValueError(
-            f"axes must be {count} Matplotlib Axes, or None; got {axes!r}."
-        )
-    return given
-
-
-def finish(ax: Axes, show: bool) -> Figure:
-    """Show the figure if asked, and return it."""
-    figure = ax.get_figure(root=True)
-    assert figure is not None
-    plt_show(show)
-    return figure
-
-
 def plot_costs(
     costs: np.ndarray, chosen: int, by_knee: bool, unit: str, axes: Any, show: bool
 ) -> Figure:
     """Plot the costs of 1, 2, ... states, and ring that of ``chosen``."""
-    (ax,) = take_axes(axes, 1, (4.6, 3.2))
+    (ax,) = open_axes(axes, (4.6, 3.2))
     counts = np.arange(1, len(costs) + 1)
     ax.plot(counts, costs, "o-", color=_INK, markersize=4, clip_on=False)
     if by_knee:
@@ -72,7 +49,11 @@ def plot_costs(
         ax.plot(*ends, "--", color="0.6", linewidth=1, zorder=1)
         ax.vlines(chosen, costs[chosen - 1], np.interp(chosen, *ends), "0.6", ":")
     label = f"{'Knee' if by_knee else 'Chosen'}: {chosen} state{'s' * (chosen > 1)}"
-    ring = {"markersize": 11, "markerfacecolor": "none", "clip_on": False}
+    ring: dict[str, Any] = {
+        "markersize": 11,
+        "markerfacecolor": "none",
+        "clip_on": False,
+    }
     ax.plot(chosen, costs[chosen - 1], "o", color=_INK, label=label, **ring)
     ax.set_xlabel("Number of states")
     ax.set_ylabel(f"Mean squared distance to centroid{f' ({unit})' if unit else ''}")
@@ -88,7 +69,7 @@ def plot_sequence(
 ) -> Figure:
     """Plot (time,) labels as a lane for each state, or (epoch, time) as an image."""
     height = 1.1 + 0.35 * min(n_states, 20) if labels.ndim == 1 else 4.0
-    (ax,) = take_axes(axes, 1, (7.5, height))
+    (ax,) = open_axes(axes, (7.5, height))
     half = (times[1] - times[0]) / 2 if len(times) > 1 else 0.5
     bounds = np.append(times - half, times[-1] + half)
     draw = _draw_lanes if labels.ndim == 1 else _draw_trials
@@ -110,8 +91,9 @@ def _draw_lanes(ax: Axes, labels: np.ndarray, bounds: np.ndarray, colors: Any) -
     if len(unlabelled := runs[states < 0]):
         label = "Edge zone or bad span"
         ax.broken_barh(unlabelled.tolist(), (-0.5, n_states), label=label, **_HATCH)
-        corner = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
-        ax.legend(frameon=False, fontsize="small", **corner)
+        ax.legend(
+            loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0
+        )
     ax.set_yticks(range(n_states), map(state_name, range(n_states)))
     ax.set_ylim(n_states - 0.5, -0.5)
     ax.spines[["top", "right"]].set_visible(False)
@@ -130,7 +112,7 @@ def _draw_trials(ax: Axes, labels: np.ndarray, bounds: np.ndarray, colors: Any) 
     )
     ax.set_ylabel("Epoch")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    key = ax.figure.colorbar(image, ax=ax, pad=0.02)
+    key = ax.figure.colorbar(image, ax=ax)
     key.set_ticks(range(n_states), labels=list(map(state_name, range(n_states))))
     key.ax.minorticks_off()
     key.ax.invert_yaxis()

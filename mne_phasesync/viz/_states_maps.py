@@ -9,13 +9,17 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
+from .._core.checks import check_positive
 from ._layout import draw_topomap, positioned_info
-from ._states import finish, state_colors, state_name, take_axes
+from ._states import state_colors, state_name
+from ._style import PHASE_TICKS, finish, open_axes
 
 _LABELS = {"strength": "Locking strength", "absolute": "Mean absolute lag (rad)"}
-_PHASE_TICKS = ["\N{MINUS SIGN}π", "\N{MINUS SIGN}π/2", "0", "π/2", "π"]
+_MOST_COLUMNS = 5
 _PRIMARIES = np.radians([60, 180, -60])  # the phases where red, green and blue peak
 _BALANCE = np.array([1.0, 0.85, 1.0])  # green looks brighter than red and blue
+_ARC = 0.75 * np.pi  # a narrowed scale ends here on the wheel, so that its ends differ
+_LEAST_PHASE = 0.1  # rad; narrowing further would only show noise
 _KEY: dict[str, Any] = {"shrink": 0.75, "pad": 0.03}
 
 
@@ -23,6 +27,8 @@ def plot_state_maps(
     maps: np.ndarray,
     info: mne.Info,
     kind: str,
+    *,
+    max_phase: float | None,
     sphere: Any,
     colorbar: bool,
     axes: Any,
@@ -30,63 +36,79 @@ def plot_state_maps(
 ) -> Figure:
     """Plot (state, channel) maps on one scale. For ``"phase"`` they are complex."""
     info = positioned_info(info, info.ch_names)
-    heads = take_axes(axes, len(maps), (2.2, 2.5) if len(maps) > 1 else (3.4, 2.5))
-    draw = _draw_phases if kind == "phase" else _draw_values
-    draw(heads, maps, info, kind, sphere, colorbar)
+    limit = _phase_limit(maps, max_phase)
+    rows = -(-len(maps) // _MOST_COLUMNS)
+    columns = -(-len(maps) // rows)
+    heads = open_axes(axes, (2.2 * columns + 1.2, 2.6 * rows), len(maps), columns)
+    if kind == "phase":
+        strongest = np.abs(maps).max() or 1.0
+        for ax, phasors in zip(heads, maps / strongest, strict=True):
+            _draw_phasors(ax, phasors, info, limit, sphere)
+        if colorbar:
+            _draw_phase_key(heads, strongest, limit)
+    else:
+        low = 0.0 if kind == "strength" else maps.min()
+        vlim = low, max(maps.max(), low + 1e-6)
+        for ax, values in zip(heads, maps, strict=True):
+            draw_topomap(ax, values, info, cmap="viridis", vlim=vlim, sphere=sphere)
+        if colorbar:
+            scale = ScalarMappable(Normalize(*vlim), "viridis")
+            heads[0].figure.colorbar(scale, ax=heads, label=_LABELS[kind], **_KEY)
     for state, color in enumerate(state_colors(len(maps))):
         badge = {"boxstyle": "round,pad=0.25", "facecolor": color, "linewidth": 0}
         heads[state].set_title(state_name(state), color="w", weight="bold", bbox=badge)
     return finish(heads[0], show)
 
 
-def phasor_colors(phasors: np.ndarray) -> np.ndarray:
+def phasor_colors(phasors: np.ndarray, limit: float = np.pi) -> np.ndarray:
     """Return RGB with angle as hue, fading to white as the modulus falls from 1 to 0.
 
     The usual cyclic maps pass through white, which here must mean weak. Three cosines
-    a third of a turn apart make a smooth wheel that stays clear of it.
+    a third of a turn apart make a smooth wheel that stays clear of it. A ``limit``
+    below pi spreads the angles within it over most of the wheel.
     """
-    hues = 0.5 + 0.42 * np.cos(np.angle(phasors)[..., None] - _PRIMARIES)
+    angles = np.angle(phasors)
+    if limit < np.pi:
+        angles = np.clip(angles / limit, -1, 1) * _ARC
+    hues = 0.5 + 0.42 * np.cos(angles[..., None] - _PRIMARIES)
     return 1 - np.minimum(np.abs(phasors), 1)[..., None] * (1 - hues * _BALANCE)
 
 
-def _draw_values(
-    heads: list[Axes], maps: Any, info: mne.Info, kind: str, sphere: Any, colorbar: bool
-) -> None:
-    low = 0.0 if kind == "strength" else maps.min()
-    vlim = low, max(maps.max(), low + 1e-6)
-    for ax, values in zip(heads, maps, strict=True):
-        draw_topomap(ax, values, info, cmap="viridis", vlim=vlim, sphere=sphere)
-    if colorbar:
-        scale = ScalarMappable(Normalize(*vlim), "viridis")
-        heads[0].figure.colorbar(scale, ax=heads, label=_LABELS[kind], **_KEY)
+def _phase_limit(maps: np.ndarray, max_phase: float | None) -> float:
+    if max_phase is not None:
+        if check_positive("max_phase", max_phase) > np.pi:
+            raise ValueError(f"max_phase is in radians, at most pi; got {max_phase}.")
+        return max_phase
+    # Volume conduction keeps most real lags small, and the whole wheel would hide them.
+    widest = np.abs(np.angle(maps)).max()
+    return np.pi if widest > np.pi / 2 else max(np.ceil(10 * widest) / 10, _LEAST_PHASE)
 
 
-def _draw_phases(
-    heads: list[Axes], maps: Any, info: mne.Info, kind: str, sphere: Any, colorbar: bool
+def _draw_phasors(
+    ax: Axes, phasors: np.ndarray, info: mne.Info, limit: float, sphere: Any
 ) -> None:
-    strongest = np.abs(maps).max() or 1.0
+    """Interpolate the complex values: between +179 and -179 degrees lies 180."""
     style = {"cmap": "gray", "vlim": (-1, 1), "sphere": sphere}
-    for ax, phasors in zip(heads, maps / strongest, strict=True):
-        # Interpolate the complex values: between +179 and -179 degrees lies 180.
-        real = draw_topomap(ax, phasors.real, info, **style)
-        imag = draw_topomap(Figure().subplots(), phasors.imag, info, **style)
-        assert real is not None
-        assert imag is not None
-        field = np.ma.asarray(real.get_array()) + 1j * np.ma.asarray(imag.get_array())
-        real.set_data(phasor_colors(np.nan_to_num(field.filled(0))))
-    if colorbar:
-        _draw_phase_key(heads, strongest)
+    real = draw_topomap(ax, phasors.real, info, **style)
+    imag = draw_topomap(Figure().subplots(), phasors.imag, info, **style)
+    assert real is not None
+    assert imag is not None
+    field = np.ma.asarray(real.get_array()) + 1j * np.ma.asarray(imag.get_array())
+    real.set_data(phasor_colors(np.nan_to_num(field.filled(0)), limit))
 
 
-def _draw_phase_key(heads: list[Axes], strongest: float) -> None:
+def _draw_phase_key(heads: list[Axes], strongest: float, limit: float) -> None:
     """Draw a wide colour bar, with phase upwards and strength across."""
-    angles = np.linspace(-np.pi, np.pi, 181)
-    colors = phasor_colors(np.outer(np.exp(1j * angles), np.linspace(0, 1, 32)))
-    scale = ScalarMappable(Normalize(-np.pi, np.pi), ListedColormap(colors[:, -1]))
+    angles = np.linspace(-limit, limit, 181)
+    colors = phasor_colors(np.outer(np.exp(1j * angles), np.linspace(0, 1, 32)), limit)
+    scale = ScalarMappable(Normalize(-limit, limit), ListedColormap(colors[:, -1]))
     key = heads[0].figure.colorbar(scale, ax=heads, aspect=4.5, **_KEY)
-    extent = (0, 1, -np.pi, np.pi)
+    extent = (0, 1, -limit, limit)
     key.ax.imshow(colors, extent=extent, origin="lower", aspect="auto", zorder=2)
-    key.set_ticks(angles[::45].tolist(), labels=_PHASE_TICKS)
+    if limit == np.pi:
+        key.set_ticks(PHASE_TICKS[0].tolist(), labels=PHASE_TICKS[1])
+    else:
+        key.set_ticks([-limit, 0, limit])
     key.set_label("Phase (rad)")
     key.ax.set_xticks([0, 1], ["0", f"{strongest:.2g}"])
     key.ax.set_xlabel("Strength")
