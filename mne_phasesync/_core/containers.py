@@ -19,6 +19,7 @@ _FEW_OBSERVATIONS = 5
 _FOREIGN: dict[str, tuple[Kind, Symmetry, float]] = {
     "cohy": ("complex", "hermitian", 0.0),
     "imcoh": ("signed", "antisymmetric", 0.0),
+    "phase-slope-index": ("signed", "antisymmetric", 0.0),
     "dpli": ("signed", "complementary", 0.5),
     **dict.fromkeys(
         (

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import check_option
+from .._core.choice import PairChoice, choose_pairs
 from .._core.containers import Container, Quantity, warn_if_few
 from .._core.signals import Signals, open_signals
 from .._core.threads import Workers
@@ -15,7 +16,6 @@ from ..decomposition._base import Decomposition
 from ..measures._base import Measure
 from ..measures._evaluator import Evaluator
 from ..measures._registry import Method, get
-from ._choice import PairChoice, choose_pairs
 from ._results import Axes, Results
 
 Methods = Method | Sequence[Method]

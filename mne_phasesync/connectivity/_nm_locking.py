@@ -8,13 +8,13 @@ import numpy as np
 from .._core.checks import check_count, check_option
 from .._core.containers import Container, Quantity
 from .._core.log import Verbose, verbosity
+from .._core.pairs import Pairs
 from .._core.screening import Segment
 from .._core.signals import Recording, Signals
 from .._core.threads import Workers
 from ..decomposition._base import Convolution
 from ..decomposition._transform import Block, Transform
 from ..measures._evaluator import Evaluator
-from ..measures._pairs import Pairs
 from ._by_sample import compute_by_sample
 from ._job import Job, Methods, is_list, make_job
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._core.choice import PairChoice
 from .._core.containers import Container, Quantity, make_container
 from .._core.kinds import from_linear, mirror, to_linear
 from .._core.memory import check_fits
 from .._core.windows import Windows
-from ._choice import PairChoice
 
 _SHRINK = (
     "Shrink it with seed_channel, indices, picks, decim, window, a longer step, tmin "
@@ -135,6 +135,7 @@ class Results:
                 times=times,
                 epochs=signals.inst if axes.by_epoch else None,
                 sfreq=signals.sfreq,
+                freqs_used=axes.freqs.tolist() if axes.faverage else None,
                 seed_channel=choice.seed,
                 n_epochs_used=None if signals.is_raw else len(signals.segments),
                 **attrs,

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._core.jit import kernel
-from ._pairs import Pairs
+from .._core.pairs import Pairs
 from ._simd import VECTOR_BYTES, above, fill, load, load_two, root, store, store_two
 
 # Each term feeds two sums.

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._core.pairs import Pairs
 from . import _products
-from ._pairs import Pairs
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+from ._synchrostates import synchrostate_test as synchrostate_test

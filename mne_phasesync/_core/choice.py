@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.containers import Indices
-from .._core.signals import Signals
-from ..measures._pairs import Pairs
+from .containers import Indices
+from .pairs import Pairs
+from .signals import Signals
 
 
 @dataclass(frozen=True, eq=False)
