@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.checks import check_count, check_option
@@ -18,6 +18,7 @@ from ._kmeans import cluster_means, find_knee, scan_kmeans
 from ._maps import leading_phasors, mean_absolute_lags
 from ._patterns import DIFFERENCES, pack, unpack
 from ._segmentation import Segmentation
+from ._similarity import similarities, stack_similarities
 from ._source import PatternSource, name_order
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ _KINDS = ("phase", "strength", "absolute")
 _NO_VARIANCE = 1e-20  # a cost made of rounding errors
 
 
-class Synchrostates(BaseEstimator):
+class Synchrostates(TransformerMixin, BaseEstimator):
     r"""Find the few patterns of phase differences that a recording switches between.
 
     The pattern at time :math:`t` holds, for every pair of channels,
@@ -205,14 +206,39 @@ class Synchrostates(BaseEstimator):
             Labels of shape (n_times,) for a trial average or a Raw, and
             (n_epochs, n_times) with ``average=False``.
         """
-        centroids = self._sorted_centroids()
-        if np.iscomplexobj(centroids) != (self.difference == "circular"):
-            raise ValueError("difference has changed since the fit. Call fit again.")
         with verbosity(self.verbose):
-            source = self._source(open_like(inst, self.info_))
-            labels = label_nearest(source, pack(centroids), self.n_jobs)
+            source = self._open(inst)
+            labels = label_nearest(source, pack(self._sorted_centroids()), self.n_jobs)
         times = source.signals.inst.times[source.samples]
         return Segmentation(labels, times, n_states=self.n_states_)
+
+    def transform(self, inst: Recording | list[Recording]) -> np.ndarray:
+        r"""Return each state's similarity to the pattern at each sample.
+
+        The similarity of pattern :math:`P` to centroid :math:`C` is the mean over pairs
+        of :math:`|P|^2 - |P - C|^2`. It is 1 for a perfectly locked match, and 0 if the
+        state fits no better than unrelated signals would. The most similar state is the
+        one that :meth:`predict` gives. For ``"absolute"``, a lag :math:`d` first becomes
+        :math:`1 - 3 d / (2 \pi)`, which is 0 for unrelated signals.
+
+        Parameters
+        ----------
+        inst : Epochs | Raw | list
+            As for :meth:`predict`. The results of a list, which is how scikit-learn's
+            cross-validation passes Epochs, are joined along the first axis.
+
+        Returns
+        -------
+        array, shape ([n_epochs,] n_states, n_times)
+            With ``average=False``, Epochs give a row each, as a pipeline needs. Bad
+            spans and epochs that were left out are NaN. Edge zones keep their values,
+            which draw on the padding: leave them out with ``tmin`` and ``tmax``.
+        """
+        if isinstance(inst, list | tuple):
+            return stack_similarities([self.transform(each) for each in inst])
+        with verbosity(self.verbose):
+            source = self._open(inst, keep_edges=True)
+            return similarities(source, self._sorted_centroids(), self.n_jobs)
 
     def get_maps(self, kind: str | None = None) -> np.ndarray:
         r"""Return a value a channel for each state.
@@ -316,7 +342,7 @@ class Synchrostates(BaseEstimator):
         fixed = check_count("n_states, unless 'knee',", self.n_states)
         return fixed, fixed, max(fixed, check_count("max_states", self.max_states))
 
-    def _source(self, signals: Signals) -> PatternSource:
+    def _source(self, signals: Signals, *, keep_edges: bool = False) -> PatternSource:
         check_option("difference", self.difference, DIFFERENCES)
         check_option("average", self.average, (True, False))
         return PatternSource(
@@ -327,7 +353,15 @@ class Synchrostates(BaseEstimator):
             tmin=self.tmin,
             tmax=self.tmax,
             decim=check_count("decim", self.decim),
+            keep_edges=keep_edges,
         )
+
+    def _open(self, inst: Recording, *, keep_edges: bool = False) -> PatternSource:
+        """Open new data for a fitted model."""
+        check_is_fitted(self)
+        if np.iscomplexobj(self.centroids_) != (self.difference == "circular"):
+            raise ValueError("difference has changed since the fit. Call fit again.")
+        return self._source(open_like(inst, self.info_), keep_edges=keep_edges)
 
     def _check_kind(self, kind: str | None) -> str:
         check_is_fitted(self)

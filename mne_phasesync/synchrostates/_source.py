@@ -43,7 +43,8 @@ class PatternSource:
     """The patterns of a recording at the places that get a label.
 
     A *place* is a flat position in an array of ``shape``: (time,) for a trial average
-    or a Raw, and (epoch, time) for single trials.
+    or a Raw, and (epoch, time) for single trials. With ``keep_edges``, places in edge
+    zones are usable too.
     """
 
     def __init__(
@@ -56,7 +57,9 @@ class PatternSource:
         tmin: float | None,
         tmax: float | None,
         decim: int,
+        keep_edges: bool = False,
     ) -> None:
+        self.keep_edges = keep_edges
         self.signals = signals.select(name_order(signals.ch_names))
         self.transform = Transform(self.signals, decomposition)
         self.difference = difference
@@ -99,14 +102,20 @@ class PatternSource:
         else:
             workers.run(partial(fill, run=Workers(1).run), parts)
 
+    def interior(self, segment: Segment) -> tuple[int, int]:
+        """Return the range of a segment's samples that are usable."""
+        if self.keep_edges:
+            return segment.start, segment.stop
+        return self.transform.interior(segment, int(self.transform.bank.edges.argmax()))
+
     def _stretches(self) -> Iterator[tuple[list[Segment], tuple[int, int]]]:
         """Yield the segments behind each unbroken range of usable places."""
         segments = self.signals.segments
-        widest = int(self.transform.bank.edges.argmax())
         for group in [segments] if self.averaged else ([one] for one in segments):
-            interior = self.transform.interior(group[0], widest)
             offset = 0 if self.averaged else group[0].epoch * len(self.samples)
-            first, beyond = offset + np.searchsorted(self.samples, interior)
+            first, beyond = offset + np.searchsorted(
+                self.samples, self.interior(group[0])
+            )
             yield group, (first, beyond)
 
     def _parts(self, places: np.ndarray) -> Iterator[_Part]:
