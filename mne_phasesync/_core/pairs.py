@@ -27,12 +27,6 @@ class Pairs:
         return len(self.seeds)
 
     @cached_property
-    def diagonal(self) -> "Pairs":
-        """Each row against itself, up to the highest row in use."""
-        rows = np.arange(max(self.seeds.max(), self.targets.max()) + 1)
-        return Pairs(rows, rows)
-
-    @cached_property
     def tiles(self) -> np.ndarray:
         """The pairs in squares of 2 x 2, which share their loads from memory.
 

@@ -10,6 +10,9 @@ from .jit import kernel
 from .windows import blocks
 
 _BLOCK_VALUES = 2**21
+# A constant that has been filtered or resampled wobbles by less than this share of its
+# size. One step of a 24-bit amplifier is thousands of times more.
+_ROUNDING = 1e-11
 
 
 class Segment(NamedTuple):
@@ -68,7 +71,7 @@ def _ended_runs(
     for channel in range(data.shape[0]):
         row, run_start = data[channel], run_starts[channel]
         for index in range(1, row.size):
-            if row[index] != row[index - 1]:
+            if abs(row[index] - row[index - 1]) > _ROUNDING * abs(row[index]):
                 if offset + index - run_start >= shortest:
                     runs.append((channel, run_start, offset + index))
                 run_start = offset + index

@@ -22,6 +22,7 @@ Recording = Any  # mne.io.BaseRaw or mne.BaseEpochs
 # Padding, dropouts and clipping last this long; quantised EEG never stands still for it.
 _CONSTANT_SECONDS = 0.2
 _CONSTANT_SAMPLES = 4  # the least, for very low sampling rates
+_SPLICES = ("boundary", "New Segment/")  # how EEGLAB and BrainVision mark a join
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +142,7 @@ def open_signals(
     """Check Epochs or Raw, and find the channels and stretches that can be analysed.
 
     Flat channels are left out with a warning, unless ``keep_flat``. Raw is cut at
-    ``BAD*`` and ``EDGE*`` annotations and at constant stretches; an epoch with a
+    ``BAD*`` and ``EDGE*`` annotations, splices and constant stretches; an epoch with a
     constant stretch is left out whole. NaN and Inf in what remains are refused.
     """
     signals = _open_unscreened(inst, picks)
@@ -195,13 +196,14 @@ def _real(data: np.ndarray) -> np.ndarray:
 def _unannotated_segments(raw: mne.io.BaseRaw) -> list[Segment]:
     notes, sfreq = raw.annotations, raw.info["sfreq"]
     onsets = notes.onset - raw.first_time
-    holes = [
-        (round(onset * sfreq), round((onset + duration) * sfreq))
-        for onset, duration, text in zip(
-            onsets, notes.duration, notes.description, strict=True
-        )
-        if text.upper().startswith(("BAD", "EDGE"))
-    ]
+    holes = []
+    for onset, duration, text in zip(
+        onsets, notes.duration, notes.description, strict=True
+    ):
+        if text.upper().startswith(("BAD", "EDGE")):
+            holes.append((round(onset * sfreq), round((onset + duration) * sfreq)))
+        elif text in _SPLICES:  # their duration is that of data no longer there
+            holes.append((cut := ceil(onset * sfreq - 0.25), cut))
     segments = [Segment(0, *span) for span in subtract(0, int(raw.n_times), holes)]
     if not segments:
         raise ValueError(

@@ -26,7 +26,7 @@ class Hilbert(Convolution):
     The zero-phase filter and the Hilbert transform act as one complex kernel on the
     zero-padded data. The edge zone ends where that kernel's envelope has fallen to 1/e.
     If the data hold no more than one cycle of a band's lower edge, they cannot resolve
-    it, and the filter is a low-pass.
+    it, and the filter is a low-pass: results record its lower edge as 0.
 
     Parameters
     ----------
@@ -88,14 +88,14 @@ class Hilbert(Convolution):
         return {"bands": self.bands, **others}
 
     def _filter_bank(self, sfreq: float, n_times: int) -> FilterBank:
-        kernels, edges = [], []
+        kernels, edges, bands = [], [], self.bands
         for name, (low, high) in self._bands:
             check_below_nyquist(high, sfreq)
             if low * n_times <= sfreq:
                 logger.info(
                     f"The data are too short for {low:g} Hz: {name} is a low-pass"
                 )
-                low = 0.0
+                low, _ = bands[name] = 0.0, high
             kernel = _design(self.filter, self.order, low, high, sfreq, n_times)
             envelope = np.abs(kernel[len(kernel) // 2 :])
             edge = np.flatnonzero(envelope > envelope[0] / np.e)[-1] + 1
@@ -107,7 +107,7 @@ class Hilbert(Convolution):
                 )
             kernels.append(kernel)
             edges.append(edge)
-        return FilterBank(np.array(self.freqs), kernels, np.array(edges), self.bands)
+        return FilterBank(np.array(self.freqs), kernels, np.array(edges), bands)
 
     def _times(self, factor: float) -> Self:
         bands = {name: (lo * factor, hi * factor) for name, (lo, hi) in self._bands}

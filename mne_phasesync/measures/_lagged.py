@@ -4,7 +4,7 @@ import numpy as np
 
 from .._core.jit import kernel
 from ._base import SumMeasure, ratio
-from ._sums import LAG, LAG_SIGN, LAG_SQUARED, POWER, Totals
+from ._sums import LAG, LAG_SIGN, LAG_SQUARED, Totals
 
 
 def _mean_sign(totals: Totals) -> np.ndarray:
@@ -15,7 +15,7 @@ def _mean_sign(totals: Totals) -> np.ndarray:
 def _wpli(totals: Totals, unlagged: float) -> np.ndarray:
     """Return the wPLI, or ``unlagged`` for pairs whose Im S is only rounding error."""
     sums = np.ascontiguousarray(totals[LAG].swapaxes(0, 1))
-    floors = np.sqrt(totals[POWER].T * totals.rounding, order="C")
+    floors = np.sqrt(totals.by_channel(LAG)[0].T * totals.rounding, order="C")
     return _divide(sums, floors, totals.pairs.seeds, totals.pairs.targets, unlagged).T
 
 
@@ -69,7 +69,7 @@ class WPLI(SumMeasure):
     name, label = "wpli", "Weighted phase lag index"
     kind, symmetry = "unsigned", "symmetric"
     cross_spectral = True
-    _needs = (LAG, POWER)
+    _needs = (LAG,)
 
     def _finish(self, totals: Totals) -> np.ndarray:
         return _wpli(totals, 0.0)
@@ -81,7 +81,7 @@ class DebiasedWPLI(SumMeasure):
     name, label = "wpli2_debiased", "Debiased squared wPLI"
     kind, symmetry = "unsigned", "symmetric"
     cross_spectral = True
-    _needs = (LAG, LAG_SQUARED, POWER)
+    _needs = (LAG, LAG_SQUARED)
 
     def _finish(self, totals: Totals) -> np.ndarray:
         wpli, square = _wpli(totals, np.nan), totals[LAG][..., 1] ** 2

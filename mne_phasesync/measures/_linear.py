@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from ._base import SumMeasure, ratio
-from ._sums import CROSS, POWER, REAL_CROSS, REAL_POWER, REAL_TOTAL, Totals
+from ._sums import CROSS, REAL_CROSS, Totals
 
 
 class CrossSpectrum(SumMeasure):
@@ -17,21 +17,21 @@ class CrossSpectrum(SumMeasure):
     _needs = (CROSS,)
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        return totals[CROSS] * (totals.pair_product(totals.scale) / totals.n)
+        return totals.as_complex(CROSS) * (totals.pair_product(totals.scale) / totals.n)
 
 
 class OfCoherency(SumMeasure):
     """A function of the coherency, <S> / sqrt(<|z_i|^2> <|z_j|^2>)."""
 
-    _needs = (CROSS, POWER)
+    _needs = (CROSS,)
 
     @abstractmethod
     def _of(self, coherency: np.ndarray) -> np.ndarray: ...
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        power = totals[POWER]
+        power, _ = totals.by_channel(CROSS)
         weights = ratio(np.ones_like(power), np.sqrt(power), power > 0)
-        return self._of(totals[CROSS] * totals.pair_product(weights))
+        return self._of(totals.as_complex(CROSS) * totals.pair_product(weights))
 
 
 class Coherency(OfCoherency):
@@ -70,13 +70,12 @@ class Correlation(SumMeasure):
     name, label = "corr", "Correlation"
     kind, symmetry = "signed", "symmetric"
     _needs_waveform = True
-    _needs = (REAL_CROSS, REAL_POWER, REAL_TOTAL)
+    _needs = (REAL_CROSS,)
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        power = totals[REAL_POWER]
-        total = totals[REAL_TOTAL][:, : power.shape[1]]
+        power, total = totals.by_channel(REAL_CROSS)
         spread = power - total**2 / totals.n
         # Identical observations have no correlation; what is left of them is rounding.
         spread[spread <= 16 * np.finfo(totals.dtype).eps * power] = np.nan
-        covariance = totals[REAL_CROSS].real - totals.pair_product(total) / totals.n
+        covariance = totals[REAL_CROSS][..., 0] - totals.pair_product(total) / totals.n
         return (covariance / totals.pair_product(np.sqrt(spread))).clip(-1, 1)

@@ -18,7 +18,7 @@ class PLV(_OfPhasor):
     kind, symmetry = "unsigned", "symmetric"
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        values = np.abs(totals[PHASOR])
+        values = np.abs(totals.as_complex(PHASOR))
         values *= 1 / totals.n
         return values.clip(0, 1, out=values)
 
@@ -40,7 +40,7 @@ class CiPLV(_OfPhasor):
     kind, symmetry = "unsigned", "symmetric"
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        mean = totals[PHASOR] / totals.n
+        mean = totals.as_complex(PHASOR) / totals.n
         sine = np.abs(mean.imag)
         most = np.sqrt(np.maximum(1 - mean.real**2, 0))
         return ratio(sine, np.maximum(most, sine), sine > totals.rounding)
@@ -54,7 +54,7 @@ class PhaseLag(_OfPhasor):
     min_observations = 1
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        return np.angle(totals[PHASOR])
+        return np.angle(totals.as_complex(PHASOR))
 
 
 class LocalCorrelation(_OfPhasor):
@@ -65,4 +65,4 @@ class LocalCorrelation(_OfPhasor):
     min_observations = 1
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        return (totals[PHASOR].real / totals.n).clip(-1, 1)
+        return (totals.as_complex(PHASOR).real / totals.n).clip(-1, 1)

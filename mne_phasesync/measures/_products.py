@@ -32,8 +32,9 @@ _SIGNLESS = 8  # a sine below this many epsilons has no sign
 
 
 def sum_products(z: np.ndarray, pairs: Pairs, term: int, form: int) -> np.ndarray:
-    """Turn (batch, channel, observation) coefficients into (batch, pair, 2) sums.
+    """Turn (batch, channel, observation) coefficients into (batch, row, 2) sums.
 
+    A row for each pair is followed by one for each channel, with its |z|^2 and Re z.
     In memory the batch runs faster than the pairs, as time does in a result.
     """
     flat, strides = _flatten(z)
@@ -43,10 +44,10 @@ def sum_products(z: np.ndarray, pairs: Pairs, term: int, form: int) -> np.ndarra
     # One spare step keeps the channels' rows from sharing their cache sets.
     steps = min(_CHUNK, z.shape[2]) | 1
     rows = _aligned_zeros((z.shape[1] + z.shape[1] % 2, steps, 2 * lanes), flat.dtype)
-    out = _aligned_zeros((len(pairs), n_groups, 2 * lanes), flat.dtype)
+    out = _aligned_zeros((len(pairs) + z.shape[1], n_groups, 2 * lanes), flat.dtype)
     _compile(term)(flat, z.shape, strides, by_entry, form, pairs.tiles, rows, out)
     if by_entry:
-        return out.reshape(len(pairs), -1, 2)[:, : len(z)].swapaxes(0, 1)
+        return out.reshape(len(out), -1, 2)[:, : len(z)].swapaxes(0, 1)
     return _add_lanes(out).swapaxes(0, 1)
 
 
@@ -91,7 +92,7 @@ def _compile(term: int) -> Callable[..., None]:
         for group in range(out.shape[1]):
             for first in range(0, n_steps, rows.shape[1]):
                 count = min(rows.shape[1], n_steps - first)
-                _pack(z, shape, strides, by_entry, group, first, count, form, rows)
+                _pack(z, shape, strides, by_entry, group, first, count, form, rows, out)
                 for tile in range(len(tiles)):
                     i, j = tiles[tile, 0] * row, tiles[tile, 1] * row
                     a = b = c = d = zeros
@@ -130,14 +131,17 @@ def _pack(
     count: int,
     form: int,
     rows: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    """Copy ``count`` steps of every channel into real and imaginary vectors."""
+    """Copy ``count`` steps into real and imaginary vectors, adding the channels' sums."""
     lanes, packed = rows.shape[2] // 2, rows.ravel()
     if by_entry:
         origin, per_step, per_lane = group * lanes * strides[0], strides[2], strides[0]
     else:
         origin, per_step, per_lane = group * strides[0], lanes * strides[2], strides[2]
+    zero, sums = fill(load(packed, 0), 0), out.ravel()
     for channel in range(shape[1]):
+        power = total = zero
         for step in range(first, first + count):
             source = origin + channel * strides[1] + step * per_step
             target = 2 * lanes * (channel * rows.shape[1] + step - first)
@@ -154,8 +158,13 @@ def _pack(
                 least = fill(re, np.finfo(rows.dtype).tiny)
                 shrink = fill(re, 1) / root(least + re * re + im * im)
                 re, im = re * shrink, im * shrink
+            elif form == REAL_PART:
+                im = zero
             store(packed, target, re)
-            store(packed, target + lanes, fill(im, 0) if form == REAL_PART else im)
+            store(packed, target + lanes, im)
+            power, total = power + (re * re + im * im), total + re
+        own_row = len(out) - shape[1] + channel
+        _keep(sums, own_row, out[0].size, 2 * lanes * group, (power, total))
 
 
 @_inline

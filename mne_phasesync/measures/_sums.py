@@ -50,42 +50,15 @@ class _Product(Sum):
     form: int
 
     def __call__(self, observed: Observations) -> np.ndarray:
-        sums = _products.sum_products(observed.z, observed.pairs, self.term, self.form)
-        return (
-            sums.view(observed.z.dtype)[..., 0]
-            if self.term == _products.CROSS
-            else sums
-        )
+        return _products.sum_products(observed.z, observed.pairs, self.term, self.form)
 
 
-@dataclass(frozen=True)
-class _Power(Sum):
-    form: int
-
-    def __call__(self, observed: Observations) -> np.ndarray:
-        own = observed.pairs.diagonal
-        return _products.sum_products(observed.z, own, _products.CROSS, self.form)[
-            ..., 0
-        ]
-
-
-@dataclass(frozen=True)
-class _RealTotal(Sum):
-    def __call__(self, observed: Observations) -> np.ndarray:
-        return observed.z.real.sum(axis=-1)
-
-
-# By pair.
-PHASOR = _Product(_products.CROSS, _products.UNIT)  # exp(i d)
-CROSS = _Product(_products.CROSS, _products.AS_IS)  # S
+PHASOR = _Product(_products.CROSS, _products.UNIT)  # cos d, sin d
+CROSS = _Product(_products.CROSS, _products.AS_IS)  # Re S, Im S
 LAG = _Product(_products.LAG, _products.AS_IS)  # Im S, |Im S|
 LAG_SQUARED = _Product(_products.SQUARE, _products.AS_IS)  # (Im S)^2, 0
 LAG_SIGN = _Product(_products.SIGN, _products.UNIT)  # sign(sin d), |sin d|
-REAL_CROSS = _Product(_products.CROSS, _products.REAL_PART)  # Re z_i Re z_j
-# By channel.
-POWER = _Power(_products.AS_IS)  # |z|^2
-REAL_POWER = _Power(_products.REAL_PART)  # (Re z)^2
-REAL_TOTAL = _RealTotal()  # Re z
+REAL_CROSS = _Product(_products.CROSS, _products.REAL_PART)  # Re z_i Re z_j, 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +72,18 @@ class Totals:
     dtype: np.dtype
 
     def __getitem__(self, key: Sum) -> np.ndarray:
-        return self.sums[key]
+        return self.sums[key][:, : len(self.pairs)]
+
+    def as_complex(self, key: _Product) -> np.ndarray:
+        """Return a product's two sums as one complex (batch, pair) array."""
+        both = self[key]
+        both = both if both.strides[-1] == both.itemsize else both.copy()
+        return both.view(np.result_type(both, np.complex64))[..., 0]
+
+    def by_channel(self, key: _Product) -> tuple[np.ndarray, np.ndarray]:
+        """Return the (batch, channel) sums of |z|^2 and Re z that come with a product."""
+        own = self.sums[key][:, len(self.pairs) :]
+        return own[..., 0], own[..., 1]
 
     @property
     def rounding(self) -> float:

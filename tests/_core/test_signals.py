@@ -62,6 +62,21 @@ def test_constant_stretches_count_as_bad(block, monkeypatch):
     assert spans(signals) == [(0, 200), (240, 600), (600, 700), (720, 900)]
 
 
+def test_a_railed_channel_is_still_flat_after_filtering():
+    data = noise(3, 4000)
+    data[1] = 0.187
+    raw = make_raw(data).filter(None, 40).resample(128)
+    assert np.ptp(raw.get_data("C1")) > 0
+    with pytest.warns(RuntimeWarning, match="Flat.*C1"):
+        assert open_signals(raw).ch_names == ["C0", "C2"]
+
+
+def test_splices_cut_without_losing_samples():
+    notes = mne.Annotations([0.4975, 2], [1, 0.005], ["boundary", "New Segment/"])
+    raw = make_raw(noise(2, 600)).set_annotations(notes)
+    assert spans(open_signals(raw)) == [(0, 100), (100, 400), (400, 600)]
+
+
 def test_epoch_with_a_dropout_is_left_out():
     data = noise(7, 3, 400)
     data[2, 1, 100:200] = 0

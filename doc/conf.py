@@ -1,0 +1,62 @@
+"""Sphinx configuration. Build with ``sphinx-build -W doc doc/_build``."""
+
+import os
+import warnings
+
+import mne
+
+import mne_phasesync
+
+project = "mne-phasesync"
+copyright = "2026, the mne-phasesync developers"
+release = mne_phasesync.__version__
+
+extensions = [
+    "numpydoc",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.intersphinx",
+    "sphinx.ext.viewcode",
+    "sphinx_gallery.gen_gallery",
+]
+exclude_patterns = ["_build", "_templates"]
+templates_path = ["_templates"]
+
+html_theme = "pydata_sphinx_theme"
+html_title = project
+html_show_sourcelink = False
+html_theme_options = {"show_toc_level": 2}
+
+autodoc_typehints = "none"
+numpydoc_show_class_members = False
+
+# Links to other projects need the network, so they are made only on request.
+intersphinx_timeout = 5
+intersphinx_mapping = {}
+if os.environ.get("MNE_PHASESYNC_ONLINE"):
+    intersphinx_mapping = {
+        "mne": ("https://mne.tools/stable", None),
+        "mne_connectivity": ("https://mne.tools/mne-connectivity/stable", None),
+        "numpy": ("https://numpy.org/doc/stable", None),
+        "pandas": ("https://pandas.pydata.org/docs", None),
+        "scipy": ("https://docs.scipy.org/doc/scipy", None),
+        "sklearn": ("https://scikit-learn.org/stable", None),
+    }
+
+# The example on real data runs where its files are at hand or can be downloaded.
+_has_data = os.environ.get("MNE_PHASESYNC_DATA") or os.environ.get(
+    "MNE_PHASESYNC_ONLINE"
+)
+sphinx_gallery_conf = {
+    "examples_dirs": "../examples",
+    "gallery_dirs": "auto_examples",
+    "filename_pattern": "plot_" if _has_data else "plot_(?!eegbci)",
+    "within_subsection_order": "FileNameSortKey",
+    "write_computation_times": False,
+    "download_all_examples": False,
+    "abort_on_example_error": True,
+    "remove_config_comments": True,
+}
+
+mne.set_log_level("warning")
+warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
