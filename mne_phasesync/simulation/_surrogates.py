@@ -114,22 +114,20 @@ def draw_surrogate(
     )
 
     def change(data: np.ndarray) -> np.ndarray:
-        trials = data[np.newaxis] if signals.is_raw else data
         if kind == "trial_shuffle":
-            good = [segment.epoch for segment in signals.segments]
-            trials[good] = shuffle_trials(trials[good], rng)
+            good = np.ix_([part.epoch for part in signals.segments], signals.picks)
+            data[good] = shuffle_trials(data[good], rng)
             return data
+        trials = data[np.newaxis] if signals.is_raw else data
         for epoch, start, stop in signals.segments:
-            part = trials[epoch, :, start:stop]
-            part[:] = _WITHIN_SEGMENT[kind](part, rng, match_ends=match_ends)
-        return data
-
-    def change_picks(data: np.ndarray) -> np.ndarray:
-        data[..., signals.picks, :] = change(data[..., signals.picks, :])
+            part = epoch, signals.picks, slice(start, stop)
+            trials[part] = _WITHIN_SEGMENT[kind](
+                trials[part], rng, match_ends=match_ends
+            )
         return data
 
     surrogate = signals.inst.copy().load_data()
-    return surrogate.apply_function(change_picks, picks="all", channel_wise=False)
+    return surrogate.apply_function(change, picks="all", channel_wise=False)
 
 
 def _check_trials(signals: Signals) -> None:

@@ -68,7 +68,7 @@ def iaaft(
         moving = moving[(after != before).any(axis=1)]
         if not len(moving):
             break
-    return _by_rank(np.sort(data), current.reshape(data.shape) + ramp)
+    return current.reshape(data.shape) + ramp
 
 
 def end_ramp(data: np.ndarray, shared: bool = False) -> np.ndarray:
