@@ -1,0 +1,126 @@
+"""Empirical modes of MNE objects."""
+
+import numpy as np
+
+from .._core.log import Verbose, verbosity
+from .._core.memory import check_fits
+from .._core.rng import Seed
+from .._core.signals import Recording, Signals, open_signals
+from ._modes import Modes
+from ._origin import Origin
+from ._schedule import Task, run_sifts
+from ._settings import Pace, Settings
+from ._sift import Sifted, sift, warn_if_capped
+
+
+def compute_modes(
+    inst: Recording,
+    method: str = "multivariate",
+    *,
+    max_modes: int | None = None,
+    n_directions: int | None = None,
+    n_sifts: int | None = None,
+    noise: float | None = None,
+    n_noise: int | None = None,
+    picks: object = None,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Modes:
+    r"""Split each channel into empirical modes, from the fastest to the slowest.
+
+    :math:`x(t) = \sum_k c_k(t) + r(t)`. A mode :math:`c_k` is what remains of the
+    signal when the mean of its envelopes has been taken off again and again (Huang et
+    al. 1998), and the next mode is sifted from the rest.
+
+    Parameters
+    ----------
+    inst : mne.Epochs | mne.io.Raw
+        The data. Each epoch, or each stretch between bad spans, is sifted alone.
+    method : str
+        ``"bivariate"`` (two channels; Rilling et al. 2007), ``"multivariate"`` (Rehman
+        and Mandic 2010) and ``"noise_assisted"`` sift the channels together, so that a
+        shared rhythm lands in the same mode of each. ``"sift"``, ``"mask"`` and
+        ``"ensemble"`` sift each channel alone, with the ``emd`` package.
+    max_modes : int | None
+        Stop after this many modes, and leave the rest in the residual.
+    n_directions : int | None
+        The number of envelopes in a joint sift: at least two a channel, and rounded up
+        to an even number. By default 16 for ``"bivariate"``, and else 64 or that least.
+    n_sifts : int | None
+        The number of siftings for each mode. None sifts until the mean envelope is small
+        beside the amplitude, and warns if 1,000 siftings do not get there.
+    noise : float | None
+        For ``"ensemble"`` and ``"noise_assisted"``: the standard deviation of the white
+        noise, as a share of each channel's. By default 0.2.
+    n_noise : int | None
+        The number of noise signals. ``"ensemble"`` sifts with each added and with it
+        subtracted (default 10); ``"noise_assisted"`` makes each a channel (default 2).
+    picks : str | list | slice | None
+        The channels, as in MNE. By default, the good data channels.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of the noise.
+    n_jobs : int | None
+        The number of threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+
+    Returns
+    -------
+    modes : Modes
+        The modes and the residual. A channel with fewer than three extrema has no modes.
+
+    Examples
+    --------
+    >>> import mne, numpy as np, mne_phasesync as mps
+    >>> turns = 2 * np.pi * np.arange(1000) / 250
+    >>> data = [np.cos(30 * turns + lag) + np.cos(6 * turns + lag) for lag in (0, 1)]
+    >>> raw = mne.io.RawArray(data, mne.create_info(2, 250, "eeg"))
+    >>> mps.compute_modes(raw, "bivariate", max_modes=2).mean_frequency().round()
+    array([[30.,  6.],
+           [30.,  6.]])
+    """
+    with verbosity(verbose):
+        settings = Settings(method, max_modes, n_directions, n_sifts, noise, n_noise)
+        signals = open_signals(inst, picks, min_channels=1, keep_flat=True)
+        size = 8 * signals.n_epochs * len(signals.picks) * signals.n_times
+        check_fits(
+            2 * size * (settings.usual_modes(signals.longest) + 1),
+            "The modes",
+            "Pick fewer channels, lower max_modes, crop or resample.",
+        )
+        pieces = _sift_all(signals, settings, rng, n_jobs)
+        warn_if_capped(sum(sifted.n_capped for _, sifted in pieces))
+        return _assemble(signals, settings, pieces)
+
+
+def _sift_all(
+    signals: Signals, settings: Settings, rng: Seed, n_jobs: int | None
+) -> list[tuple[Task, Sifted]]:
+    def sift_task(task: Task, seed: int, pace: Pace) -> Sifted:
+        segment, rows = task
+        return sift(signals.select(rows).read(*segment), settings, seed, pace)
+
+    rows = np.arange(len(signals.picks))
+    groups = rows[None] if settings.together else rows[:, None]
+    tasks = [(segment, group) for segment in signals.segments for group in groups]
+    return list(run_sifts(sift_task, tasks, groups.shape[1], settings, rng, n_jobs))
+
+
+def _assemble(
+    signals: Signals, settings: Settings, pieces: list[tuple[Task, Sifted]]
+) -> Modes:
+    """Lay the pieces into one shape, emptying the list."""
+    shape = signals.n_epochs, len(signals.picks)
+    most = max(sifted.modes.shape[1] for _, sifted in pieces)
+    data = np.full((*shape, most, signals.n_times), np.nan)
+    residual = np.full((*shape, signals.n_times), np.nan)
+    counts = {segment: np.zeros(shape[1], int) for segment in signals.segments}
+    while pieces:
+        (segment, rows), sifted = pieces.pop()
+        epoch, span, found = segment.epoch, slice(*segment[1:]), sifted.modes.shape[1]
+        data[epoch, rows, :found, span] = sifted.modes
+        data[epoch, rows, found:, span] = 0
+        residual[epoch, rows, span] = sifted.residual
+        counts[segment][rows] = sifted.n_modes
+    return Modes(data, residual, counts, Origin.of(signals), settings)

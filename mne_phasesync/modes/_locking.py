@@ -1,0 +1,103 @@
+"""Mode synchrony of a plain array: one epoch, or one good stretch of a recording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.checks import check_finite
+from .._core.pairs import Pairs
+from .._core.rng import Seed
+from .._core.windows import Windows
+from ..measures._evaluator import Evaluator
+from ..measures._information import Entropy
+from ._hilbert import analytic, find_bins
+from ._settings import SERIAL, Pace, Settings
+from ._sift import sift
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Where synchrony is wanted. ``windows`` count from the array's first sample."""
+
+    sfreq: float
+    freqs: np.ndarray  # from check_freqs
+    windows: Windows
+    threshold: float = 0.2
+
+    def __post_init__(self) -> None:
+        if check_finite("threshold", self.threshold) < 0:
+            raise ValueError(
+                "threshold is a share of each channel's standard deviation, and must be "
+                f"0 or more, got {self.threshold!r}."
+            )
+        Entropy()._check(self.windows.length, "time")
+
+
+def mode_synchrony(
+    data: np.ndarray,
+    pairs: Pairs,
+    grid: Grid,
+    settings: Settings,
+    rng: Seed = None,
+    pace: Pace = SERIAL,
+) -> tuple[np.ndarray, int]:
+    """Return the (pair, freq, window) synchrony of (channel, time) data, and ``n_capped``.
+
+    ``"bivariate"`` sifts each pair, and the other joint methods all the channels once.
+    A channel against itself gives 1.
+    """
+    values = np.ones((len(pairs), len(grid.freqs), grid.windows.count))
+    apart = np.flatnonzero(pairs.seeds != pairs.targets)
+    if settings.method == "bivariate":
+        rows = np.sort([pairs.seeds, pairs.targets], axis=0).T
+        sifts = [([at], rows[at], Pairs(0, 1)) for at in apart]
+    else:
+        chosen = Pairs(pairs.seeds[apart], pairs.targets[apart])
+        sifts = [(list(apart), np.arange(len(data)), chosen)] if len(apart) else []
+    n_capped = 0
+    for places, channels, among in sifts:
+        share = pace.part(1 / len(sifts))
+        sifted = sift(data[channels], settings, rng, share.part(0.8))
+        spread = data[channels].std(axis=1)
+        values[places] = lock_modes(sifted.modes, spread, among, grid, share.part(0.2))
+        n_capped += sifted.n_capped
+    pace.advance(0 if sifts else 1)
+    return values, n_capped
+
+
+def lock_modes(
+    modes: np.ndarray, spread: np.ndarray, pairs: Pairs, grid: Grid, pace: Pace = SERIAL
+) -> np.ndarray:
+    """Turn aligned (channel, mode, time) into (pair, freq, window) synchrony.
+
+    ``spread`` is each channel's standard deviation, to which the threshold refers.
+    """
+    windows, seeds, targets = grid.windows, pairs.seeds, pairs.targets
+    covered = slice(*windows.cover(0, windows.count))
+    values = np.zeros((len(pairs), len(grid.freqs) + 1, windows.count))
+    evaluator = Evaluator([Entropy()], pairs, np.ones(len(modes)))
+    for index in range(modes.shape[1]):
+        z = analytic(modes[:, index])[:, covered]
+        amplitude, frequency = _window_means(z, grid)
+        strong = (amplitude >= grid.threshold * spread[:, None]) & (amplitude > 0)
+        for first, (rho,) in evaluator.slide(z, windows.length, windows.step):
+            batch = np.arange(first, first + len(rho))
+            i, j = np.ix_(seeds, batch), np.ix_(targets, batch)
+            bins = find_bins((frequency[i] + frequency[j]) / 2, grid.freqs)
+            cells = np.arange(len(pairs))[:, None], bins, batch
+            values[cells] = np.maximum(values[cells], rho.T * (strong[i] & strong[j]))
+            pace.advance(len(rho) / windows.count / modes.shape[1])
+    pace.advance(0 if modes.shape[1] else 1)
+    return values[:, :-1]
+
+
+def _window_means(z: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """Return the (channel, window) mean amplitude and mean frequency."""
+    length = grid.windows.length
+    starts = grid.windows.step * np.arange(grid.windows.count)
+    ends = starts + length - 1
+    sizes = np.abs(z)
+    running, phases = sizes.cumsum(axis=1), np.unwrap(np.angle(z))
+    amplitude = (running[:, ends] - running[:, starts] + sizes[:, starts]) / length
+    turns = (phases[:, ends] - phases[:, starts]) / (2 * np.pi)
+    return amplitude, turns * grid.sfreq / (length - 1)

@@ -1,0 +1,346 @@
+"""The result of a sift."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+
+from .._core.checks import check_count
+from .._core.files import FileName, read_file, write_file
+from .._core.log import Verbose, verbosity
+from .._core.memory import check_fits
+from .._core.picks import channel_name
+from .._core.screening import Segment
+from .._core.signals import Recording
+from . import _hilbert
+from ._export import mark_missing
+from ._origin import Origin
+from ._settings import Settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Modes:
+    """Empirical modes and their residual, from :func:`compute_modes`.
+
+    Arrays have the shape ``([epoch,] channel, mode, time)``, with the fastest mode first.
+    Where an epoch or a channel has fewer modes than others, the rest are zero. Bad spans
+    and spoilt epochs are NaN.
+
+    Examples
+    --------
+    >>> import mne, numpy as np, mne_phasesync as mps
+    >>> data = np.random.default_rng(0).standard_normal((3, 500))
+    >>> raw = mne.io.RawArray(data, mne.create_info(3, 100, "eeg"))
+    >>> modes = mps.compute_modes(raw, max_modes=4)
+    >>> modes
+    <Modes | multivariate, 3 channels, 4 modes, 0 to 4.99 s>
+    >>> np.allclose(modes.get_data().sum(axis=1) + modes.residual, data)
+    True
+    >>> modes.to_mne([1, 2]).get_data().shape
+    (3, 500)
+    >>> modes.hilbert_spectrum(np.arange(1, 41)).get_data().shape
+    (3, 40, 500)
+    """
+
+    def __init__(
+        self,
+        data: np.ndarray,
+        residual: np.ndarray,
+        counts: dict[Segment, np.ndarray],
+        origin: Origin,
+        settings: Settings,
+    ) -> None:
+        # The arrays have an axis of epochs, for a Raw too.
+        self._data, self._residual, self._counts = data, residual, counts
+        self._origin, self._settings = origin, settings
+
+    def __repr__(self) -> str:
+        n_epochs, n_channels, most, _ = self._data.shape
+        least = min(count.min() for count in self._counts.values())
+        parts = [
+            self.method,
+            *([] if self._origin.is_raw else [_counted(n_epochs, "epoch")]),
+            _counted(n_channels, "channel"),
+            (f"{least} to " if least < most else "") + _counted(most, "mode"),
+            f"{self.times[0]:g} to {self.times[-1]:g} s",
+        ]
+        return f"<Modes | {', '.join(parts)}>"
+
+    @property
+    def method(self) -> str:
+        """The name of the sift."""
+        return self._settings.method
+
+    @property
+    def info(self) -> mne.Info:
+        """The measurement info of the sifted channels."""
+        return self._origin.info
+
+    @property
+    def ch_names(self) -> list[str]:
+        """The names of the sifted channels."""
+        return list(self.info.ch_names)
+
+    @property
+    def times(self) -> np.ndarray:
+        """The time of each sample in seconds."""
+        return self._origin.times(self._data.shape[-1])
+
+    @property
+    def residual(self) -> np.ndarray:
+        """What the modes leave of the data, ``([epoch,] channel, time)``."""
+        return self._shaped(self._residual).copy()
+
+    @property
+    def n_modes(self) -> np.ndarray:
+        """How many modes each ``([epoch,] channel)`` has; in a Raw, its fullest stretch."""
+        counts = np.zeros(self._data.shape[:2], int)
+        for segment, count in self._counts.items():
+            counts[segment.epoch] = np.maximum(counts[segment.epoch], count)
+        return self._shaped(counts)
+
+    def get_data(self) -> np.ndarray:
+        """Return a copy of the modes.
+
+        Returns
+        -------
+        modes : ndarray, shape ([n_epochs,] n_channels, n_modes, n_times)
+            In the unit of the data.
+        """
+        check_fits(self._data.nbytes, "A copy of the modes", "Use to_mne for a few.")
+        return self._shaped(self._data).copy()
+
+    def instantaneous_amplitude(self) -> np.ndarray:
+        """Compute the modulus of each mode's analytic signal.
+
+        Returns
+        -------
+        amplitude : ndarray, shape ([n_epochs,] n_channels, n_modes, n_times)
+            In the unit of the data.
+        """
+        return self._instantaneous(np.abs)
+
+    def instantaneous_phase(self) -> np.ndarray:
+        """Compute the angle of each mode's analytic signal.
+
+        Returns
+        -------
+        phase : ndarray, shape ([n_epochs,] n_channels, n_modes, n_times)
+            In radians, 0 at a peak. NaN for a mode that does not exist.
+        """
+        return self._instantaneous(_hilbert.phase)
+
+    def instantaneous_frequency(self) -> np.ndarray:
+        """Compute the rate at which each mode's phase turns.
+
+        Returns
+        -------
+        frequency : ndarray, shape ([n_epochs,] n_channels, n_modes, n_times)
+            In Hz, unsmoothed: where the amplitude nears zero it is erratic, and may be
+            negative. NaN for a mode that does not exist.
+        """
+        return self._instantaneous(lambda z: _hilbert.frequency(z, self.info["sfreq"]))
+
+    def mean_frequency(self) -> np.ndarray:
+        """Average the instantaneous frequency, weighted by the squared amplitude.
+
+        Returns
+        -------
+        frequency : ndarray, shape ([n_epochs,] n_channels, n_modes)
+            In Hz. NaN for a mode that does not exist.
+        """
+        total, weight = np.zeros((2, *self._data.shape[:3]))
+        for epoch, channel, _, z in self._analytic():
+            power = np.abs(z) ** 2
+            weighted = power * _hilbert.frequency(z, self.info["sfreq"])
+            total[epoch, channel] += np.nansum(weighted, axis=-1)
+            weight[epoch, channel] += power.sum(axis=-1)
+        with np.errstate(invalid="ignore"):
+            return self._shaped(total / weight)
+
+    def to_mne(
+        self, modes: Any = None, *, residual: bool = False, verbose: Verbose = None
+    ) -> Recording:
+        """Add up some modes, as the kind of object that was sifted.
+
+        Parameters
+        ----------
+        modes : int | list of int | slice | None
+            The modes, counted from 0. None takes all.
+        residual : bool
+            Whether to add the residual.
+        verbose : bool | str | int | None
+            The log level, as in MNE.
+
+        Returns
+        -------
+        inst : mne.io.Raw | mne.Epochs
+            With the info, annotations, events and metadata of the original. It is zero in
+            bad spans, and where a channel has none of the modes. A Raw gets the annotation
+            ``BAD_no_modes`` there, and for Epochs a warning names them. A channel that is
+            zero throughout is marked bad.
+        """
+        chosen = self._choose(modes, may_be_empty=residual)
+        data = self._residual.copy() if residual else np.zeros(self._residual.shape)
+        for index in chosen:
+            data += self._data[:, :, index]
+        inst = self._origin.to_inst(np.nan_to_num(data, copy=False))
+        needed = 0 if residual else min(chosen) + 1
+        present = {segment: count >= needed for segment, count in self._counts.items()}
+        with verbosity(verbose):
+            mark_missing(inst, present, None if self._origin.is_raw else len(data))
+        return inst
+
+    def hilbert_spectrum(self, freqs: Any, *, decim: int = 1) -> Any:
+        """Put each mode's squared amplitude into the bin of its frequency, at each time.
+
+        Parameters
+        ----------
+        freqs : array-like
+            The centres of the bins in Hz, rising. Edges lie midway between them, and a
+            lone bin is 1 Hz wide.
+        decim : int
+            Keep every ``decim``-th time.
+
+        Returns
+        -------
+        tfr : mne.time_frequency.RawTFRArray | mne.time_frequency.EpochsTFRArray
+            Power in the square of the data's unit. Most cells are 0, so average or smooth
+            before taking logarithms.
+        """
+        sfreq, decim = self.info["sfreq"], check_count("decim", decim)
+        freqs, times = _hilbert.check_freqs(freqs, sfreq), self.times[::decim]
+        shape = *self._data.shape[:2], len(freqs), len(times)
+        advice = "Use decim, fewer freqs or marginal_spectrum."
+        check_fits(8 * np.prod(shape, dtype=float), "The Hilbert spectrum", advice)
+        power = np.full(shape, np.nan)
+        for epoch, start, stop in self._counts:
+            kept = slice(-start % decim, None, decim)
+            columns = slice(-(-start // decim), -(-stop // decim))
+            for row, modes in enumerate(self._data[epoch, ..., start:stop]):
+                part = _hilbert.hilbert_power(modes[None], sfreq, freqs, kept)
+                power[epoch, row, :, columns] = part[0]
+        return self._origin.to_tfr(power, freqs, times, decim)
+
+    def marginal_spectrum(self, freqs: Any) -> Any:
+        """Average the Hilbert spectrum over time, as a power spectral density.
+
+        Parameters
+        ----------
+        freqs : array-like
+            The centres of the bins, as in :meth:`hilbert_spectrum`.
+
+        Returns
+        -------
+        spectrum : mne.time_frequency.SpectrumArray | mne.time_frequency.EpochsSpectrumArray
+            Half the mean squared amplitude, over the bin's width: the scale of
+            ``compute_psd``. Bad spans are left out.
+        """
+        freqs = _hilbert.check_freqs(freqs, self.info["sfreq"])
+        total = np.zeros((*self._data.shape[:2], len(freqs)))
+        lengths = np.zeros((len(total), 1, 1))
+        for epoch, start, stop in self._counts:
+            modes = self._data[epoch, ..., start:stop]
+            density = _hilbert.marginal_density(modes, self.info["sfreq"], freqs)
+            total[epoch] += density * (stop - start)
+            lengths[epoch] += stop - start
+        with np.errstate(invalid="ignore"):
+            return self._origin.to_spectrum(total / lengths, freqs)
+
+    def save(self, fname: FileName, *, overwrite: bool = False) -> None:
+        """Write an HDF5 file that :func:`read_modes` opens.
+
+        Parameters
+        ----------
+        fname : path-like
+            The file, by convention ending in ``-modes.h5``.
+        overwrite : bool
+            Whether to replace a file that exists.
+        """
+        state = {
+            "modes": self._data,
+            "residual": self._residual,
+            "segments": np.array(list(self._counts)),
+            "n_modes": np.array(list(self._counts.values())),
+            "origin": self._origin.to_json(),
+            "settings": json.dumps(asdict(self._settings)),
+        }
+        write_file(fname, "modes", state, overwrite=overwrite)
+
+    def _shaped(self, array: np.ndarray) -> np.ndarray:
+        return array[0] if self._origin.is_raw else array
+
+    def _analytic(self) -> Iterator[tuple[int, int, slice, np.ndarray]]:
+        """Yield epoch, channel, span and (mode, time) analytic signals, by stretch."""
+        for epoch, start, stop in self._counts:
+            for channel, modes in enumerate(self._data[epoch, ..., start:stop]):
+                yield epoch, channel, slice(start, stop), _hilbert.analytic(modes)
+
+    def _instantaneous(self, take: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        check_fits(self._data.nbytes, "The result", "Sift fewer channels or modes.")
+        values = np.full(self._data.shape, np.nan)
+        for epoch, channel, span, z in self._analytic():
+            values[epoch, channel, :, span] = take(z)
+        return self._shaped(values)
+
+    def _choose(self, modes: Any, may_be_empty: bool) -> list[int]:
+        every = range(self._data.shape[2])
+        if modes is None or isinstance(modes, slice):
+            chosen = list(every[modes or slice(None)])
+        else:
+            chosen = np.ravel(np.asarray(modes, object)).tolist()
+        valid = all(
+            isinstance(at, Integral)
+            and not isinstance(at, bool)
+            and -len(every) <= int(at) < len(every)
+            for at in chosen
+        )
+        if not valid or not (chosen or may_be_empty):
+            raise ValueError(
+                f"modes must choose among the {len(every)} modes, counted from 0, got "
+                f"{modes!r}. For the residual alone, use to_mne([], residual=True)."
+            )
+        return sorted({every[at] for at in chosen})
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def read_modes(fname: FileName) -> Modes:
+    """Read what :meth:`Modes.save` wrote.
+
+    Parameters
+    ----------
+    fname : path-like
+        The file.
+
+    Returns
+    -------
+    modes : Modes
+        The modes, as they were saved.
+
+    Examples
+    --------
+    >>> import tempfile, mne, numpy as np, mne_phasesync as mps
+    >>> raw = mne.io.RawArray([np.sin(np.arange(101))], mne.create_info(1, 100, "eeg"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     mps.compute_modes(raw, max_modes=1).save(f"{folder}/tone-modes.h5")
+    ...     mps.read_modes(f"{folder}/tone-modes.h5")
+    <Modes | multivariate, 1 channel, 1 mode, 0 to 1 s>
+    """
+    state = read_file(fname, "modes")
+    segments = (Segment(*each) for each in state["segments"].tolist())
+    return Modes(
+        state["modes"],
+        state["residual"],
+        dict(zip(segments, state["n_modes"], strict=True)),
+        Origin.from_json(state["origin"]),
+        Settings(**json.loads(state["settings"])),
+    )

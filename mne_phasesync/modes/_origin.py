@@ -1,0 +1,155 @@
+"""All of a Raw or Epochs but its samples, to rebuild one around other samples."""
+
+import json
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any, Self
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .._core.signals import Recording, Signals
+
+_SHARED_WITH_TFR = ("events", "event_id", "selection", "drop_log", "metadata")
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where modes came from. What it hands out are copies."""
+
+    info: mne.Info
+    annotations: mne.Annotations | None
+    arguments: dict[str, Any]  # of RawArray or EpochsArray
+
+    @classmethod
+    def of(cls, signals: Signals) -> Self:
+        """Describe the usable channels of a recording."""
+        inst = signals.inst
+        if signals.is_raw:
+            arguments = {"first_samp": int(inst.first_samp)}
+        else:
+            arguments = {name: getattr(inst, name) for name in _SHARED_WITH_TFR}
+            # Events count samples at the rate before decimation, which has no public name.
+            rate = float(np.ravel(getattr(inst, "_raw_sfreq", signals.sfreq))[0])
+            arguments.update(tmin=float(inst.tmin), raw_sfreq=rate)
+        return cls(signals.info, deepcopy(inst.annotations), deepcopy(arguments))
+
+    @property
+    def is_raw(self) -> bool:
+        """Whether the recording was continuous."""
+        return "first_samp" in self.arguments
+
+    def times(self, n_times: int) -> np.ndarray:
+        """Return the time axis in seconds."""
+        sfreq = self.info["sfreq"]
+        return (
+            round(self.arguments.get("tmin", 0) * sfreq) + np.arange(n_times)
+        ) / sfreq
+
+    def to_inst(self, data: np.ndarray) -> Recording:
+        """Wrap (epoch, channel, time) data in a Raw or Epochs."""
+        options = {**deepcopy(self.arguments), "verbose": "error"}
+        notes = deepcopy(self.annotations)
+        if not self.is_raw:
+            epochs = mne.EpochsArray(
+                data, self.info.copy(), proj=False, on_missing="ignore", **options
+            )
+            return epochs.set_annotations(notes, on_missing="ignore", verbose="error")
+        raw = mne.io.RawArray(data[0], self.info.copy(), **options)
+        if notes is not None and notes.orig_time is None:
+            notes.onset -= raw.first_time  # set_annotations adds it again
+        return raw.set_annotations(notes, on_missing="ignore", verbose="error")
+
+    def to_tfr(
+        self, power: np.ndarray, freqs: np.ndarray, times: np.ndarray, decim: int
+    ) -> Any:
+        """Wrap (epoch, channel, freq, time) power in a time-frequency object."""
+        info, method = self._info_at(self.info["sfreq"] / decim), "hilbert-huang"
+        if self.is_raw:
+            return mne.time_frequency.RawTFRArray(
+                info, power[0], times, freqs, method=method
+            )
+        shared = {name: deepcopy(self.arguments[name]) for name in _SHARED_WITH_TFR}
+        return mne.time_frequency.EpochsTFRArray(
+            info, power, times, freqs, method=method, **shared
+        )
+
+    def _info_at(self, sfreq: float) -> mne.Info:
+        if sfreq == self.info["sfreq"]:
+            return self.info.copy()
+        lowpass = min(self.info["lowpass"], sfreq / 2)
+        changed = {**self.info.to_json_dict(), "sfreq": sfreq, "lowpass": lowpass}
+        return mne.Info.from_json_dict(changed)
+
+    def to_spectrum(self, density: np.ndarray, freqs: np.ndarray) -> Any:
+        """Wrap (epoch, channel, freq) power per Hz in a spectrum."""
+        info, given = self.info.copy(), deepcopy(self.arguments)
+        if self.is_raw:
+            return mne.time_frequency.SpectrumArray(density[0], info, freqs)
+        spectrum = mne.time_frequency.EpochsSpectrumArray(
+            density, info, freqs, given["events"], given["event_id"]
+        )
+        spectrum.selection, spectrum.drop_log = given["selection"], given["drop_log"]
+        spectrum.metadata = given["metadata"]
+        return spectrum
+
+    def to_json(self) -> str:
+        """Write everything as text, for a file."""
+        arguments = dict(self.arguments)
+        if arguments.get("metadata") is not None:
+            arguments["metadata"] = _table_state(arguments["metadata"])
+        notes = None if self.annotations is None else _notes_state(self.annotations)
+        state = {"info": self.info.to_json_dict(), "annotations": notes, **arguments}
+        return json.dumps(state, default=_plain)
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        """Undo :meth:`to_json`."""
+        state = json.loads(text)
+        info, notes = (
+            mne.Info.from_json_dict(state.pop("info")),
+            state.pop("annotations"),
+        )
+        if "events" in state:
+            state["events"] = np.array(state["events"])
+            state["selection"] = np.array(state["selection"])
+            state["drop_log"] = tuple(map(tuple, state["drop_log"]))
+        if state.get("metadata") is not None:
+            state["metadata"] = _read_table(state["metadata"])
+        if notes is not None and notes["orig_time"] is not None:
+            notes["orig_time"] = pd.Timestamp(notes["orig_time"]).to_pydatetime()
+        return cls(info, notes and mne.Annotations(**notes), state)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return None if value is pd.NA or value is pd.NaT else str(value)
+
+
+def _notes_state(notes: mne.Annotations) -> dict[str, Any]:
+    names = ("onset", "duration", "description", "orig_time", "ch_names")
+    extras = [dict(each) for each in notes.extras]
+    return {**{name: getattr(notes, name) for name in names}, "extras": extras}
+
+
+def _table_state(table: pd.DataFrame) -> dict[str, Any]:
+    """List a table's columns. Its own JSON would round the numbers and guess the types."""
+    columns = []
+    for name, column in table.items():
+        state = {"name": name, "values": column.tolist(), "dtype": str(column.dtype)}
+        if state["dtype"] == "category":
+            state["dtype"] = [column.cat.categories.tolist(), column.cat.ordered]
+        columns.append(state)
+    return {"index": table.index.tolist(), "columns": columns}
+
+
+def _read_table(state: dict[str, Any]) -> pd.DataFrame:
+    table = pd.DataFrame(index=state["index"])
+    for column in state["columns"]:
+        dtype = column["dtype"]
+        dtype = pd.CategoricalDtype(*dtype) if isinstance(dtype, list) else dtype
+        values = pd.Series(column["values"], table.index, object)
+        table[column["name"]] = values.astype(dtype)
+    return table

@@ -1,0 +1,222 @@
+"""Mode synchrony of MNE objects."""
+
+from dataclasses import replace
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from .._core.checks import check_option
+from .._core.choice import PairChoice, choose_pairs
+from .._core.containers import (
+    Container,
+    Quantity,
+    edge_attrs,
+    make_container,
+    warn_if_few,
+)
+from .._core.log import Verbose, verbosity
+from .._core.memory import check_fits
+from .._core.pairs import Pairs
+from .._core.rng import Seed
+from .._core.signals import Recording, Signals, open_signals
+from .._core.windows import make_windows
+from ..measures._information import Entropy
+from ._hilbert import bin_edges, check_freqs
+from ._locking import Grid, mode_synchrony
+from ._schedule import Task, run_sifts
+from ._settings import TOGETHER, Pace, Settings
+from ._sift import warn_if_capped
+
+_QUANTITY = Quantity("mode_synchrony", "Mode synchrony", "unsigned", "symmetric")
+# A mode of noise is about an octave wide, and holds this many independent phases a cycle.
+_OBSERVATIONS_A_CYCLE = 2**-0.5
+
+
+def compute_mode_synchrony(
+    inst: Recording,
+    freqs: Any,
+    *,
+    window: float,
+    step: float | None = None,
+    threshold: float = 0.2,
+    method: str = "bivariate",
+    max_modes: int | None = None,
+    n_directions: int | None = None,
+    n_sifts: int | None = None,
+    noise: float | None = None,
+    n_noise: int | None = None,
+    seed_channel: str | int | None = None,
+    indices: Any = None,
+    picks: Any = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    decim: int = 1,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Container:
+    r"""Measure the phase synchrony of empirical modes, by frequency and time.
+
+    Channels are sifted together. In each window, each mode gives the entropy index
+    :math:`(\ln M - H) / \ln M` of the two channels' phase differences, and this goes into
+    the bin of the mode's mean frequency (Li et al., "Phase-based brain consciousness
+    analysis"). A bin keeps its largest value, and is 0 without a mode. Unrelated signals
+    do not give 0: judge values against surrogates.
+
+    Parameters
+    ----------
+    inst : mne.Epochs | mne.io.Raw
+        The data. Flat channels, bad spans and constant stretches are left out.
+    freqs : array-like
+        The centres of the frequency bins in Hz, rising. Edges lie midway between them,
+        and a lone bin is 1 Hz wide.
+    window : float
+        The length of the sliding windows in seconds. One that touches a bad span is NaN.
+    step : float | None
+        Seconds from one window to the next. By default, ``window``.
+    threshold : float
+        A mode counts in a window only if, in both channels, its mean amplitude reaches
+        this share of the channel's standard deviation in that epoch or good stretch.
+    method : "bivariate" | "multivariate" | "noise_assisted"
+        ``"bivariate"`` sifts each pair, as the paper does. The others sift all of
+        ``picks`` once, whichever pairs are asked for.
+    max_modes, n_directions, n_sifts : int | None
+        As in :func:`compute_modes`.
+    noise : float | None
+        As in :func:`compute_modes`.
+    n_noise : int | None
+        As in :func:`compute_modes`.
+    seed_channel : str | int | None
+        Compute only this channel against every channel. Against itself it gives 1.
+    indices : tuple of two lists | None
+        Compute only the pairs ``(seeds, targets)``, given by name or by position in
+        ``inst.ch_names``.
+    picks : str | list | slice | None
+        The channels, as in MNE. By default, the good data channels.
+    tmin, tmax : float | None
+        The time range, which is cut after the sift.
+    decim : int
+        Keep every ``decim``-th window.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of the noise of ``"noise_assisted"``.
+    n_jobs : int | None
+        The number of threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+
+    Returns
+    -------
+    con : SpectroTemporalConnectivity | EpochSpectroTemporalConnectivity
+        Values from 0 to 1, with an axis of epochs for Epochs.
+
+    Examples
+    --------
+    >>> import mne, numpy as np, mne_phasesync as mps
+    >>> turns = 2 * np.pi * np.arange(1000) / 250
+    >>> data = [np.cos(10 * turns), np.sin(10 * turns)]
+    >>> raw = mne.io.RawArray(data, mne.create_info(2, 250, "eeg"))
+    >>> con = mps.compute_mode_synchrony(raw, [8, 10, 12], window=2)
+    >>> con.get_data("dense")[0, 1, :, 0].round(2)
+    array([0., 1., 0.])
+    """
+    with verbosity(verbose):
+        check_option("method", method, TOGETHER)
+        settings = Settings(method, max_modes, n_directions, n_sifts, noise, n_noise)
+        signals = open_signals(inst, picks)
+        choice, span = (
+            choose_pairs(signals, seed_channel, indices),
+            signals.span(tmin, tmax),
+        )
+        if window is None:
+            raise ValueError(
+                "Mode synchrony needs a window. Give its length in seconds."
+            )
+        windows = make_windows(span, signals.sfreq, window, step, decim)
+        grid = Grid(
+            signals.sfreq, check_freqs(freqs, signals.sfreq), windows, threshold
+        )
+        cycles = grid.freqs * windows.length / signals.sfreq
+        n_observations = np.maximum(1, _OBSERVATIONS_A_CYCLE * cycles)
+        values = _compute(signals, choice, grid, settings, rng, n_jobs)
+        warn_if_few(n_observations, grid.freqs, "Use longer windows or higher freqs.")
+    return make_container(
+        values[0] if signals.is_raw else values,
+        _QUANTITY,
+        choice.names,
+        choice.indices(_QUANTITY.symmetry),
+        freqs=grid.freqs,
+        times=signals.time_at(windows.centres),
+        epochs=None if signals.is_raw else signals.inst,
+        seed_channel=choice.seed,
+        n_observations=n_observations.tolist(),
+        times_used=signals.time_at(np.subtract(span, [0, 1])).tolist(),
+        **_describe(signals, grid, settings),
+    )
+
+
+def _compute(
+    signals: Signals,
+    choice: PairChoice,
+    grid: Grid,
+    settings: Settings,
+    rng: Seed,
+    n_jobs: int | None,
+) -> np.ndarray:
+    """Return (epoch, pair, freq, window) values."""
+    windows, by_pair = grid.windows, settings.method == "bivariate"
+    ends = np.array(choice.listed or (choice.pairs.seeds, choice.pairs.targets))
+    shape = signals.n_epochs, ends.shape[1], len(grid.freqs), windows.count
+    check_fits(
+        8 * prod(shape) * (1 if by_pair else 1 + 2 / signals.n_epochs),
+        "The result",
+        "Shrink it with seed_channel, indices, picks, a longer step or fewer freqs.",
+    )
+    segments = [each for each in signals.segments if windows.inside(*each[1:])]
+    if not segments:
+        raise ValueError(
+            "Every window touches a bad span; the longest good stretch lasts "
+            f"{signals.longest / signals.sfreq:g} s. Use a shorter window."
+        )
+
+    def lock(task: Task, seed: int, pace: Pace) -> tuple[np.ndarray, int]:
+        segment, places = task
+        inside = windows.inside(*segment[1:])
+        first = windows.cover(inside.start, inside.stop)[0] - segment.start
+        local = replace(grid, windows=replace(windows, first=first, count=len(inside)))
+        rows = np.unique(ends[:, places]) if by_pair else np.arange(len(signals.picks))
+        pairs = Pairs(*np.searchsorted(rows, ends[:, places]))
+        data = signals.select(rows).read(*segment)
+        return mode_synchrony(data, pairs, local, settings, seed, pace)
+
+    groups = [slice(at, at + 1) for at in range(shape[1])] if by_pair else [slice(None)]
+    tasks = [(segment, places) for segment in segments for places in groups]
+    n_channels = 2 if by_pair else len(signals.picks)
+    values, n_capped = np.full(shape, np.nan), 0
+    for task, (part, capped) in run_sifts(
+        lock, tasks, n_channels, settings, rng, n_jobs
+    ):
+        segment, places = task
+        inside = windows.inside(*segment[1:])
+        values[segment.epoch, places, :, inside.start : inside.stop] = part
+        n_capped += capped
+    warn_if_capped(n_capped)
+    return values
+
+
+def _describe(signals: Signals, grid: Grid, settings: Settings) -> dict[str, Any]:
+    return {
+        "over": "time",
+        "sfreq": signals.sfreq,
+        "n_epochs_used": None if signals.is_raw else len(signals.segments),
+        "decomposition": str(settings),
+        "spec_method": "emd",
+        "measure": repr(Entropy()),
+        "threshold": float(grid.threshold),
+        "bin_edges": bin_edges(grid.freqs).tolist(),
+        "window": grid.windows.length / signals.sfreq,
+        "step": grid.windows.step / signals.sfreq,
+        "edges": "keep",
+        # Within a cycle of an end, envelopes rest on mirrored extrema.
+        **edge_attrs(signals, np.ceil(signals.sfreq / grid.freqs)),
+    }
