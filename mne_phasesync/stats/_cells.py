@@ -1,0 +1,163 @@
+"""The values of a container that a test looks at, and containers for its answers."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from .._core.containers import (
+    Container,
+    Quantity,
+    edge_mask,
+    make_container,
+    quantity_of,
+)
+from .._core.kinds import average, mirror
+from .._core.links import links_of, stored_pairs, with_all_axes
+
+# What a container sets itself, and what holds for one input alone.
+_NOT_INHERITED = {
+    *("node_names", "indices", "n_nodes", "events", "event_id", "metadata"),
+    *("n_epochs_used", "n_observations"),
+}
+
+
+class Cells:
+    """A container's distinct connections, at each of its slots.
+
+    A slot is an (epoch, frequency, time), counted in that order. Self-pairs are no
+    connections, and a pair that follows from its reverse is the same connection.
+    """
+
+    def __init__(self, con: Container) -> None:
+        self.con, self.quantity = con, quantity_of(con)
+        links = links_of(con, self.quantity.symmetry)
+        links = links[~links.mirrored & (links.seeds != links.targets)]
+        if not len(links):
+            raise ValueError(
+                "There is no pair of two different channels to test. Check indices."
+            )
+        keys, first = np.unique(self._key(links.seeds, links.targets), True)
+        self.links = links[first]
+        seeds, targets = stored_pairs(con)
+        own = self._key(seeds, targets)
+        self._rows = np.flatnonzero(np.isin(own, keys))
+        self._sources = np.searchsorted(keys, own[self._rows])
+        self._reversed = seeds[self._rows] != self.links.seeds[self._sources]
+        n_epochs, self._n_rows, *axes = with_all_axes(
+            con, con.get_data("raveled")
+        ).shape
+        self._axes = n_epochs, *axes
+        self.shape = int(np.prod(self._axes)), len(self.links)
+
+    def _key(self, seeds: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        if self.quantity.symmetry != "none":
+            seeds, targets = np.minimum(seeds, targets), np.maximum(seeds, targets)
+        return seeds * self.con.n_nodes + targets
+
+    def read(self, con: Container) -> np.ndarray:
+        """Return the (slot, connection) values of a container with the same pairs."""
+        data = with_all_axes(con, con.get_data("raveled"))[:, self.links.rows]
+        wide = np.result_type(data, float)
+        return (
+            np.moveaxis(data, 1, -1)
+            .astype(wide, order="C")
+            .reshape(-1, len(self.links))
+        )
+
+    def time_weights(self, drop_edges: bool) -> np.ndarray:
+        """Weigh the slots for an average over time, and then over frequency."""
+        usable = np.ones(self._axes[1:], bool)
+        if drop_edges and {"freqs", "times"} <= set(self.con.dims):
+            usable = ~edge_mask(self.con)
+            usable[~usable.any(axis=1)] = True  # the user asked for these times alone
+        return (usable / usable.sum(axis=1, keepdims=True)).ravel()
+
+    def wrap(self, values: np.ndarray, quantity: Quantity, **attrs: Any) -> Container:
+        """Put (slot, connection) values in a container. Self-pairs are NaN."""
+        data = np.full((self._n_rows, len(values)), np.nan, values.dtype)
+        data[self._rows] = values.T[self._sources]
+        data = np.moveaxis(data.reshape(-1, *self._axes), 0, 1)
+        data = data.reshape(self.con.get_data("raveled").shape)
+        return _like(self.con, self._mirrored(data, quantity), quantity, **attrs)
+
+    def wrap_p(self, p_values: np.ndarray, correction: str | None) -> Container:
+        """Put (slot, connection) p-values in a container."""
+        label = f"p-value ({correction or 'uncorrected'})"
+        quantity = Quantity("p_value", label, "unsigned", self.p_symmetry)
+        return self.wrap(p_values, quantity, correction=correction or "none")
+
+    @property
+    def p_symmetry(self) -> Any:
+        """The symmetry of a two-sided p-value."""
+        return "none" if self.quantity.symmetry == "none" else "symmetric"
+
+    def wrap_averages(self, values: np.ndarray, quantity: Quantity) -> Container:
+        """Put one value for each connection in a container without further axes."""
+        pairs = self.links.seeds, self.links.targets
+        seed = self.con.attrs.get("seed_channel")
+        return make_container(
+            values, quantity, self.con.names, pairs, seed_channel=seed
+        )
+
+    def difference(self, a: np.ndarray, b: np.ndarray) -> Container:
+        """Return the container of the difference of two raveled arrays."""
+        quantity = difference_of(self.quantity)
+        data = self._mirrored(subtract(a, b, self.quantity.kind), quantity)
+        return _like(self.con, data, quantity)
+
+    def _mirrored(self, data: np.ndarray, quantity: Quantity) -> np.ndarray:
+        """Fill in, in place, the rows that follow from their reverse."""
+        if self._reversed.any():
+            full = with_all_axes(self.con, data)
+            sources = self.links.rows[self._sources[self._reversed]]
+            rows = self._rows[self._reversed]
+            full[:, rows] = mirror(full[:, sources], quantity.symmetry)
+        return data
+
+
+def subtract(a: np.ndarray, b: np.ndarray, kind: str) -> np.ndarray:
+    """Return a - b, for angles wrapped to at most half a turn."""
+    return np.angle(np.exp(1j * (a - b))) if kind == "circular" else a - b
+
+
+def difference_of(quantity: Quantity) -> Quantity:
+    """Describe the difference of two values of a quantity."""
+    complementary = quantity.symmetry == "complementary"
+    return replace(
+        quantity,
+        method=f"{quantity.method}_difference",
+        label=f"{quantity.label}, difference",
+        kind="signed" if quantity.kind == "unsigned" else quantity.kind,
+        symmetry="antisymmetric" if complementary else quantity.symmetry,
+        center=0.0,
+    )
+
+
+def mean_over_epochs(con: Container) -> Container:
+    """Average a container's epochs, if it has any, skipping the spoilt ones."""
+    quantity = quantity_of(con)
+    if "epochs" not in con.dims:
+        return con
+    data = average(con.get_data("raveled"), quantity.kind, 0)
+    kept = {key: con.attrs.get(key) for key in ("n_epochs_used", "n_observations")}
+    return _like(con, data, quantity, **kept)
+
+
+def _like(
+    con: Container, data: np.ndarray, quantity: Quantity, **attrs: Any
+) -> Container:
+    """Wrap data with the axes and settings of ``con``, with or without its epochs."""
+    skipped = _NOT_INHERITED | set(asdict(quantity))
+    inherited = {key: value for key, value in con.attrs.items() if key not in skipped}
+    axes = {dim: con.coords[dim] for dim in ("freqs", "times") if dim in con.dims}
+    by_epoch = "epochs" in con.dims and data.ndim == len(con.dims)
+    indices = "all" if con.indices is None else con.indices
+    if by_epoch:
+        result = con.copy()
+        result.xarray.data = data
+        result.attrs.update(asdict(quantity), **attrs)
+        return result
+    return make_container(
+        data, quantity, con.names, indices, **axes, **{**inherited, **attrs}
+    )

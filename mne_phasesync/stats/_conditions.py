@@ -1,0 +1,316 @@
+"""Does synchrony differ between two conditions?"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .._core.containers import Container
+from .._core.log import Verbose, verbosity
+from .._core.rng import Seed
+from .._core.threads import Workers
+from ..decomposition._base import Decomposition
+from ._analysis import Analysis
+from ._cells import Cells, difference_of, subtract
+from ._ks import check_has_order, has_order, ks_statistic, plain_ks_p_value
+from ._permute import Permutations, add_differences, open_conditions, warn_if_unequal
+from ._result import Tested, check_alpha
+from ._tally import Schedule, Tally, share_reaching
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ConditionComparison(Tested):
+    """The result of :func:`compare_conditions`.
+
+    Attributes
+    ----------
+    a, b : mne-connectivity container
+        Each condition's values; over time, the mean of its epochs.
+    difference : mne-connectivity container
+        ``a`` minus ``b``. Angles are wrapped.
+    p_values : mne-connectivity container
+        The two-sided p-value of each difference. Self-pairs are NaN.
+    correction : "max" | "fdr" | None
+        How those were corrected.
+    labels : tuple of str
+        The conditions' names.
+    n_trials : tuple of int
+        The trials used from each.
+    n_permutations : int
+        The number of permutations.
+    info : mne.Info
+        The channels.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(rng=0)
+    >>> result = mps.stats.compare_conditions(
+    ...     epochs[::2], epochs[1::2], "plv", mps.Morlet([20]), over="time", rng=0
+    ... )
+    >>> list(result.to_data_frame())
+    ['seed', 'target', 'a', 'b', 'difference', 'p_value']
+    """
+
+    a: Container
+    b: Container
+    difference: Container
+    labels: tuple[str, str]
+    n_trials: tuple[int, int]
+    n_permutations: int
+    info: mne.Info
+    _averages: np.ndarray  # (condition, connection), over time and frequency
+    _average_p_values: np.ndarray
+    _ks: np.ndarray  # the observed statistic, then the permuted ones
+
+    @property
+    def statistic(self) -> float:
+        """The KS statistic between the conditions' values, one for each connection."""
+        check_has_order(Cells(self.a).quantity)
+        return float(self._ks[0])
+
+    @property
+    def p_value(self) -> float:
+        """The p-value of :attr:`statistic`, by permuting trials."""
+        return float(share_reaching(self._ks[1:], self.statistic))
+
+    @property
+    def ks_p_value(self) -> float:
+        """The plain KS p-value, as in the paper: too small if channels are correlated."""
+        check_has_order(Cells(self.a).quantity)
+        return plain_ks_p_value(*self._averages)
+
+    def to_data_frame(self) -> pd.DataFrame:
+        """Tabulate each connection's average over time and frequency.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            A row for each connection: ``seed``, ``target``, the averages ``a`` and ``b``
+            that the KS statistic compares, their ``difference``, and its ``p_value``,
+            corrected across connections.
+        """
+        cells, (a, b) = Cells(self.a), self._averages
+        names = np.array(self.a.names)
+        return pd.DataFrame(
+            {
+                "seed": names[cells.links.seeds],
+                "target": names[cells.links.targets],
+                "a": a,
+                "b": b,
+                "difference": subtract(a, b, cells.quantity.kind),
+                "p_value": self._average_p_values,
+            }
+        )
+
+    def plot(
+        self,
+        *,
+        alpha: float = 0.05,
+        picks: Any = None,
+        sphere: Any = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Map each condition and their difference, beside the two distributions.
+
+        The values are those of :meth:`to_data_frame`: a seed's, or else each channel's
+        strength. Channels without positions, and chosen pairs, are drawn as matrices.
+
+        Parameters
+        ----------
+        alpha : float
+            Connections whose average differs at this level are marked.
+        picks : str | list | slice | None
+            The channels on the maps, all of one type.
+        sphere : float | array | str | None
+            The head's sphere, as in :func:`mne.viz.plot_topomap`.
+        axes : list of matplotlib.axes.Axes | None
+            Where to draw: four, or three for angles and complex values, which have no
+            cumulative distribution.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        fig : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._stats import plot_comparison
+
+        cells, table = Cells(self.a), self.to_data_frame()
+        quantities = cells.quantity, cells.quantity, difference_of(cells.quantity)
+        maps = [
+            cells.wrap_averages(table[column].to_numpy(), quantity)
+            for column, quantity in zip(
+                ("a", "b", "difference"), quantities, strict=True
+            )
+        ]
+        return plot_comparison(
+            maps,
+            self.a,
+            self.info,
+            labels=self.labels,
+            marked=self._average_p_values <= check_alpha(alpha),
+            marks=f"p ≤ {alpha:g} ({self.correction or 'uncorrected'})",
+            verdict=self._describe_ks("\n") if len(self._ks) else None,
+            picks=picks,
+            sphere=sphere,
+            axes=axes,
+            show=show,
+        )
+
+    def _describe_ks(self, separator: str) -> str:
+        return (
+            f"KS {self.statistic:.3f}, p = {self.p_value:.3g}{separator}"
+            f"(plain KS test: p = {self.ks_p_value:.2g})"
+        )
+
+    def __repr__(self) -> str:
+        a, b = map("{} ({} trials)".format, self.labels, self.n_trials)
+        parts = [f"{self.a.method}, {a} against {b}", self._count_significant()]
+        if len(self._ks):
+            parts.insert(1, self._describe_ks(" "))
+        return f"<ConditionComparison | {' | '.join(parts)}>"
+
+
+def compare_conditions(
+    a: mne.BaseEpochs,
+    b: mne.BaseEpochs,
+    method: Any,
+    decomposition: Decomposition | None = None,
+    *,
+    over: str | None = None,
+    n_permutations: int = 999,
+    correction: str | None = "max",
+    window: float | None = None,
+    step: float | None = None,
+    seed_channel: str | int | None = None,
+    indices: Any = None,
+    picks: Any = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    decim: int = 1,
+    edges: str = "drop",
+    faverage: bool = False,
+    labels: tuple[str, str] | None = None,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> ConditionComparison:
+    r"""Test whether synchrony differs between two conditions, by permuting trials.
+
+    Each connection is averaged over time and frequency, and the Kolmogorov-Smirnov
+    statistic :math:`D = \max_x |F_a(x) - F_b(x)|` compares the distributions of those
+    averages (Wan et al. 2013). Its p-value, and those of the single differences, are
+    (1 + permutations that reach the observed value) / (1 + permutations).
+
+    Parameters
+    ----------
+    a, b : mne.Epochs
+        Separate trials of one subject, with the same channels, times and sampling rate.
+        Unequal trial counts warn.
+    method : str | Measure | callable
+        One measure, as in :func:`~mne_phasesync.compute_connectivity`. Or a function
+        from Epochs to a container with values for each epoch; it then takes the place
+        of ``decomposition``, ``over`` and the arguments from ``window`` to ``faverage``.
+    decomposition : Morlet | Hilbert | Fourier
+        Where phase comes from.
+    over : "trials" | "time"
+        What a value is computed over. With ``"time"``, a condition's value is the mean
+        of its epochs' values.
+    n_permutations : int
+        The number of permutations.
+    correction : "max" | "fdr" | None
+        For the p-values of the differences: the family-wise error by the maximum
+        statistic, the false discovery rate, or no correction.
+    window, step, seed_channel, indices, picks, tmin, tmax, decim, edges, faverage
+        As in :func:`~mne_phasesync.compute_connectivity`. ``edges`` also decides whether
+        the averages behind :math:`D` leave out the edge zones.
+    labels : tuple of str | None
+        The conditions' names. By default, their events' names, or "a" and "b".
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of randomness.
+    n_jobs : int | None
+        The number of threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+
+    Returns
+    -------
+    result : ConditionComparison
+        With ``statistic``, ``p_value``, ``ks_p_value``, ``difference``, ``p_values``,
+        ``mask()`` and ``plot()``. Angles and complex values have no KS statistic, and
+        asking for the first three is then an error.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> a, _ = mps.simulation.simulate_synchrostate_epochs(noise=1, rng=0)
+    >>> b, _ = mps.simulation.simulate_synchrostate_epochs(noise=9, rng=0)
+    >>> mps.stats.compare_conditions(
+    ...     a, b, "wpli", mps.Morlet([20]), over="time", n_permutations=99, rng=0
+    ... ).p_value
+    0.01
+    """
+    options = {"over": over, "window": window, "step": step, "decim": decim}
+    options |= {"seed_channel": seed_channel, "indices": indices, "picks": picks}
+    options |= {"tmin": tmin, "tmax": tmax, "edges": edges, "faverage": faverage}
+    analysis = Analysis(method, decomposition, options, n_jobs)
+    schedule = Schedule("n_permutations", n_permutations, correction, rng)
+    with verbosity(verbose), Workers(n_jobs, "Permutations", schedule.total) as workers:
+        signals = open_conditions(a, b, picks)
+        labels = _name_conditions(a, b, labels)
+        permutations = Permutations(signals, analysis, workers)
+        warn_if_unequal(permutations.sizes, permutations.over_trials)
+        return _compare(permutations, schedule, labels, signals[0].info)
+
+
+def _compare(
+    permutations: Permutations,
+    schedule: Schedule,
+    labels: tuple[str, str],
+    info: mne.Info,
+) -> ConditionComparison:
+    cells, ks = permutations.cells, [np.empty(0)]
+    by_cell, by_link = (
+        Tally(cells.shape, schedule),
+        Tally((1, cells.shape[1]), schedule),
+    )
+    for role, averages in permutations.run(schedule, by_cell):
+        if role == "observed":
+            observed = averages[:, 0]
+        values = slice(None), averages[:, :, None], cells.quantity.kind
+        by_link.end_round(role, add_differences(by_link, role, *values))
+        if role != "pilot" and has_order(cells.quantity):
+            ks.append(ks_statistic(*averages))
+    a, b = permutations.means
+    return ConditionComparison(
+        cells.wrap_p(by_cell.p_values(), schedule.correction),
+        schedule.correction,
+        a,
+        b,
+        cells.difference(a.get_data("raveled"), b.get_data("raveled")),
+        labels,
+        permutations.sizes,
+        schedule.n_draws,
+        info,
+        observed,
+        by_link.p_values()[0],
+        np.concatenate(ks),
+    )
+
+
+def _name_conditions(a: Any, b: Any, labels: Any) -> tuple[str, str]:
+    if labels is None:
+        labels = [" + ".join(each.event_id) for each in (a, b)]
+        telling = labels[0] != labels[1] and len(a.event_id) + len(b.event_id) <= 4
+        labels = labels if telling else ("a", "b")
+    if isinstance(labels, str) or np.shape(labels) != (2,):
+        raise ValueError(f"labels must be two names, one a condition, got {labels!r}.")
+    return str(labels[0]), str(labels[1])

@@ -1,0 +1,126 @@
+"""The values of two conditions after their trials have been dealt out anew."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from .._core.kinds import from_linear, to_linear
+from .._core.pairs import Pairs
+from .._core.threads import Workers
+from .._core.windows import blocks
+from ..connectivity._job import Job
+from ..measures._evaluator import Evaluator
+from ..measures._sums import Sum
+from ._cells import Cells
+from ._trials import BATCH_VALUES, Trials, round_size, rows_of
+
+# Some slots, and a call that gives their (condition, draw, slot, connection) values.
+Task = tuple[slice, Callable[[], np.ndarray]]
+
+
+def deal(
+    sizes: tuple[int, int], count: int, rng: np.random.Generator | None
+) -> np.ndarray:
+    """Return (condition, draw, trial) memberships; without ``rng``, the true ones."""
+    in_a = np.tile(np.arange(sum(sizes)) < sizes[0], (count, 1))
+    in_a = in_a if rng is None else rng.permuted(in_a, axis=1)
+    return np.stack([in_a, ~in_a])
+
+
+def _add_members(members: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    """Add contiguous (trial, ...) terms by (..., trial) memberships, in one product."""
+    flat = terms.reshape(len(terms), -1)
+    weights = members.reshape(-1, len(terms)).astype(float)
+    # Seen as reals, complex terms take half the multiplications.
+    sums = (weights @ flat.view(float)).view(terms.dtype)
+    return sums.reshape(*members.shape[:-1], *terms.shape[1:])
+
+
+class EpochMeans:
+    """For values over time: each trial has its own, and a condition takes their mean."""
+
+    def __init__(self, cells: Cells, a: np.ndarray, b: np.ndarray) -> None:
+        sides = [each.reshape(-1, *cells.shape) for each in (a, b)]
+        sides = [each[~np.isnan(each).all(axis=(1, 2))] for each in sides]
+        self.sizes = len(sides[0]), len(sides[1])
+        self._values, self._kind = np.concatenate(sides), cells.quantity.kind
+        self._batch = BATCH_VALUES // (round_size(cells) * len(cells.links))
+
+    def tasks(self, members: np.ndarray) -> Iterator[Task]:
+        """Yield the work of one round."""
+        for span in blocks(0, self._values.shape[1], self._batch):
+            yield slice(*span), partial(self._average, members, slice(*span))
+
+    def _average(self, members: np.ndarray, slots: slice) -> np.ndarray:
+        values = to_linear(self._values[:, slots], self._kind)
+        known = ~np.isnan(values)
+        counts = members.sum(axis=-1)[..., None, None]
+        if not known.all():
+            counts = _add_members(members, known.astype(float))
+        with np.errstate(invalid="ignore"):
+            means = _add_members(members, np.where(known, values, 0)) / counts
+        return from_linear(means, self._kind)
+
+
+class TrialMeasures:
+    """For values over trials: the measure is taken again on each condition's share."""
+
+    def __init__(
+        self, cells: Cells, pooled: Job, sizes: tuple[int, int], workers: Workers
+    ) -> None:
+        self.sizes, self._kind = sizes, cells.quantity.kind
+        self._trials = Trials(pooled, cells, workers)
+        self._pulse = partial(workers.advance, 0)
+        pairs, scale = Pairs(*rows_of(cells, pooled)), pooled.signals.scale
+        self._evaluator = Evaluator(pooled.measures, pairs, scale, pulse=self._pulse)
+
+    def tasks(self, members: np.ndarray) -> Iterator[Task]:
+        """Yield the work of one round."""
+        how = partial(self._meter, members), self._kind, self._trials.batch, self._pulse
+        for piece in self._trials.pieces():
+            yield piece.slots, partial(piece.measure, *how)
+
+    def _meter(self, members: np.ndarray, z: np.ndarray) -> np.ndarray:
+        evaluator = self._evaluator
+        counts = [size * z.shape[3] for size in self.sizes]
+        needed = list(dict.fromkeys(one for n in counts for one in evaluator.needed(n)))
+        if not evaluator.all_summed or any(one.n_quantile_bins for one in needed):
+            return np.stack([self._afresh(side, z) for side in members])
+        terms = self._terms(z, needed)
+        if counts[0] == counts[1]:
+            return self._from_terms(members, terms, counts[0])
+        sides = zip(members, counts, strict=True)
+        return np.stack([self._from_terms(side, terms, n) for side, n in sides])
+
+    def _terms(self, z: np.ndarray, needed: list[Sum]) -> dict[Sum, np.ndarray]:
+        """Return each trial's own sums, as (trial, batch, ...)."""
+        by_trial = np.moveaxis(z, 2, 0).reshape(-1, z.shape[1], z.shape[3])
+        return {
+            one: np.ascontiguousarray(sums).reshape(z.shape[2], len(z), *sums.shape[1:])
+            for one, sums in self._evaluator.sum(by_trial, needed).items()
+        }
+
+    def _from_terms(
+        self, members: np.ndarray, terms: dict[Sum, np.ndarray], n: int
+    ) -> np.ndarray:
+        sums = {}
+        for one in self._evaluator.needed(n):
+            own = terms[one]
+            total = _add_members(
+                members, own.astype(np.result_type(own, float), copy=False)
+            )
+            sums[one] = total.astype(own.dtype, copy=False).reshape(-1, *own.shape[2:])
+        (values,) = self._evaluator.finish(sums, n, np.dtype(complex))
+        return values.reshape(*members.shape[:-1], -1, values.shape[-1])
+
+    def _afresh(self, members: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """Measure each draw from its coefficients: ranks and quantiles are no sums."""
+        trials = np.nonzero(members)[1].reshape(len(members), -1)
+        parts = []
+        for low, high in blocks(0, len(trials), 8 * BATCH_VALUES // z.size):
+            chosen = np.moveaxis(z[:, :, trials[low:high]], 2, 0)
+            flat = chosen.reshape((high - low) * len(z), z.shape[1], -1)
+            parts += self._evaluator.evaluate(flat)
+            self._pulse()
+        return np.concatenate(parts).reshape(len(members), len(z), -1)

@@ -1,0 +1,144 @@
+"""From draws of a null distribution to p-values, without keeping the draws."""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+import numpy as np
+from scipy.stats import false_discovery_control
+
+from .._core.checks import check_count, check_option
+from .._core.jit import kernel
+from .._core.memory import check_fits
+from .._core.rng import Seed, make_rng
+from .._core.windows import blocks
+
+Role = Literal["observed", "pilot", "null"]
+
+TIE = 1e-10  # values this close, relative to their size, differ by rounding alone
+_PILOTS = 30, 100  # the fewest and the most
+_ARRAYS = 10  # of the cells' shape, held at once
+
+
+def check_correction(correction: Any) -> str | None:
+    """Return ``"max"``, ``"fdr"`` or None."""
+    check_option("correction", correction, ("max", "fdr", None, "none"))
+    return None if correction == "none" else correction
+
+
+class Schedule:
+    """The draws of one test. Every pass over :meth:`rounds` repeats them."""
+
+    def __init__(self, name: str, n_draws: int, correction: Any, rng: Seed) -> None:
+        self.n_draws = check_count(name, n_draws)
+        self.correction = check_correction(correction)
+        pilots = int(np.clip(self.n_draws // 10, *_PILOTS))
+        self.n_pilots = pilots if self.correction == "max" else 0
+        self.total = 1 + self.n_pilots + self.n_draws
+        self._seeds = make_rng(rng).integers(2**63, size=2)
+
+    def rounds(self, most: int) -> Iterator[tuple[Role, int, Any]]:
+        """Yield the role, the number of draws and the generator to make them with."""
+        yield "observed", 1, None
+        stages: dict[Role, int] = {"pilot": self.n_pilots, "null": self.n_draws}
+        for (role, count), seed in zip(stages.items(), self._seeds, strict=True):
+            rng = np.random.default_rng(seed)
+            for low, high in blocks(0, count, most):
+                yield role, high - low, rng
+
+
+class Tally:
+    """Counts how often draws reach the observed statistic of each (slot, connection).
+
+    For the maximum, each cell is put on a common scale by the mean and spread of pilot
+    draws. Those are made apart from the counted ones and treat them and the observed
+    value alike, so the test stays exact. Threads may add different slots at once.
+    """
+
+    def __init__(self, shape: tuple[int, int], schedule: Schedule) -> None:
+        advice = "Test fewer values, with seed_channel, decim, window, tmin and tmax."
+        check_fits(8 * _ARRAYS * shape[0] * shape[1], "The test", advice)
+        self._schedule = schedule
+        self._bar = np.full(shape, np.nan)  # the observed statistic, less the slack
+        self._slack = np.zeros(shape)
+        # The pilots' sums and sums of squares; then their mean, and 1 / their spread.
+        self._mean, self._weight = np.zeros(shape), np.zeros(shape)
+        self._counts = np.zeros(shape, np.int64)
+        self._maxima: list[np.ndarray] = []
+        self._n_learnt = 0
+
+    def add(
+        self, role: Role, slots: slice, statistic: np.ndarray, slack: Any = None
+    ) -> np.ndarray:
+        """Take (draw, slot, connection) statistics; return each draw's maximum.
+
+        The observed ones come with the ``slack`` within which a draw ties with them.
+        """
+        maxima = np.full(len(statistic), -np.inf)
+        if role == "observed":
+            self._bar[slots], self._slack[slots] = statistic[0] - slack, slack
+        elif role == "pilot":
+            shifted = np.nan_to_num(statistic - self._bar[slots], copy=False)
+            self._mean[slots] += shifted.sum(axis=0)
+            self._weight[slots] += np.einsum("dsc,dsc->sc", shifted, shifted)
+        else:
+            cells = self._bar, self._mean, self._weight
+            bar, mean, weight = (each[slots].ravel() for each in cells)
+            flat = np.ascontiguousarray(statistic).reshape(len(statistic), -1)
+            counts = _count(flat, bar, mean, weight, maxima)
+            self._counts[slots] += counts.reshape(statistic.shape[1:])
+        return maxima
+
+    def end_round(self, role: Role, maxima: np.ndarray) -> None:
+        """Close a round, given each draw's maximum over all slots."""
+        if role == "null":
+            self._maxima.append(maxima)
+        elif role == "pilot":
+            self._n_learnt += len(maxima)
+            if self._n_learnt == self._schedule.n_pilots:
+                self._standardise()
+
+    def _standardise(self) -> None:
+        shift = self._mean / self._n_learnt
+        spread = np.sqrt(np.maximum(self._weight / self._n_learnt - shift**2, 0))
+        varies = spread > self._slack  # rounding errors must not become scores
+        self._weight = np.divide(1, spread, np.zeros_like(spread), where=varies)
+        self._mean = self._bar + shift
+
+    def p_values(self) -> np.ndarray:
+        """Return the corrected p-values: NaN where the observed value is."""
+        known = ~np.isnan(self._bar)
+        p_values = (1 + self._counts) / (1 + self._schedule.n_draws)
+        if self._schedule.correction == "max":
+            scores = (self._bar - self._mean) * self._weight
+            p_values = share_reaching(np.concatenate(self._maxima), scores)
+        elif self._schedule.correction == "fdr" and known.any():
+            p_values[known] = false_discovery_control(p_values[known])
+        return np.where(known, p_values, np.nan)
+
+
+def share_reaching(null: np.ndarray, observed: Any) -> Any:
+    """Return (1 + draws at or above each observed value) / (1 + draws)."""
+    below = np.searchsorted(np.sort(null), observed)
+    return (1 + len(null) - below) / (1 + len(null))
+
+
+@kernel()
+def _count(
+    statistic: np.ndarray,
+    bar: np.ndarray,
+    mean: np.ndarray,
+    weight: np.ndarray,
+    maxima: np.ndarray,
+) -> np.ndarray:
+    """Count each cell's exceedances, and raise ``maxima`` to each draw's best score."""
+    counts = np.zeros(len(bar), np.int64)
+    for draw in range(len(statistic)):
+        values, best = statistic[draw], maxima[draw]
+        for cell in range(len(bar)):
+            counts[cell] += not values[cell] < bar[cell]  # an undefined draw counts
+        for cell in range(len(bar)):
+            score = (values[cell] - mean[cell]) * weight[cell]
+            if score > best:
+                best = score
+        maxima[draw] = best
+    return counts

@@ -1,0 +1,128 @@
+"""The figures of a comparison of two conditions, and of a scan over wavelets."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from .._core.containers import Container, Quantity
+from .._core.links import is_listed
+from .._core.selection import Selection, pick_names
+from ._layout import FEWEST_FOR_A_MAP, positioned_info
+from ._matrix import plot_connectivity_matrix
+from ._style import choose_scale, describe, finish, open_axes, plain
+from ._topomap import plot_connectivity_topomap
+
+_KS = Quantity("ks", "KS statistic", "unsigned", "none")
+
+
+def plot_comparison(
+    maps: Sequence[Container],
+    source: Container,
+    info: mne.Info,
+    *,
+    labels: tuple[str, str],
+    marked: np.ndarray,
+    marks: str,
+    verdict: str | None,
+    picks: Any,
+    sphere: Any,
+    axes: Any,
+    show: bool,
+) -> Figure:
+    """Draw two conditions' averages of ``source``, their difference and distributions.
+
+    ``maps`` holds those three, a value for each connection. Without a ``verdict`` to
+    head them, the distributions are left out.
+    """
+    whole, chosen = Selection(source, edges="keep"), [Selection(each) for each in maps]
+    names, seed = pick_names(info, whole.names, picks), whole.seed()
+    on_head = (seed is not None or not is_listed(source)) and _fit_a_map(info, names)
+    values = [
+        (each.by_channel(names, seed) if on_head else each.matrix(names)).values
+        for each in chosen[:2]
+    ]
+    shared = choose_scale(chosen[0].quantity, np.array(values))
+    count = 3 if verdict is None else 4
+    panels = open_axes(axes, (8.6, 7.0) if verdict else (13, 3.8), count, 6 - count)
+    mark = "Dots" if on_head else "Marked"
+    note = f"{mark}: {'a connection with ' if on_head and not seed else ''}{marks}"
+    titles = *labels, f"{labels[0]} \N{MINUS SIGN} {labels[1]}\n{note}"
+    for at, (con, ax, title) in enumerate(zip(maps, panels, titles, strict=False)):
+        style: dict[str, Any] = {"mask": marked} if at == 2 else {"vlim": shared.vlim}
+        style |= {"picks": names, "axes": ax, "show": False}
+        if on_head:
+            plot_connectivity_topomap(
+                con, info, seed_channel=seed, sphere=sphere, **style
+            )
+        else:
+            plot_connectivity_matrix(con, **style)
+        ax.set_title(plain(title), fontsize="medium")
+    if verdict is not None:
+        _draw_distributions(panels[3], maps[:2], labels, chosen[0].quantity.label)
+        panels[3].set_title(verdict, fontsize="medium")
+    if axes is None:
+        what = f"Seed {seed}" if seed else "Strength" if on_head else "Connections"
+        panels[0].figure.suptitle(
+            plain(", ".join([what, *describe(whole, times=False)]))
+        )
+    return finish(panels[0], show)
+
+
+def _fit_a_map(info: mne.Info, names: list[str]) -> bool:
+    try:
+        positioned_info(info, names)
+    except ValueError:  # no positions, or several types of sensor
+        return False
+    return len(names) > FEWEST_FOR_A_MAP
+
+
+def _draw_distributions(
+    ax: Axes, maps: Sequence[Container], labels: Sequence[str], quantity: str
+) -> None:
+    values = np.array([con.get_data("raveled") for con in maps])
+    values = values[:, ~np.isnan(values).any(axis=0)]
+    curves = [
+        ax.ecdf(each, linestyle=line)
+        for each, line in zip(values, ("-", "--"), strict=True)
+    ]
+    ax.legend(curves, [plain(label) for label in labels], loc="lower right")
+    ax.set(xlabel=plain(quantity), ylabel="Cumulative share of connections")
+
+
+def plot_scan(
+    statistics: np.ndarray,
+    marked: np.ndarray,
+    best: tuple[int, ...],
+    grid: tuple[Sequence[float | None], Sequence[float], Sequence[float]],
+    title: str,
+    axes: Any,
+    show: bool,
+) -> Figure:
+    """Draw (window, frequency, n_cycles) KS statistics, a panel for each window."""
+    windows, freqs, cycles = grid
+    size = (1.6 + max(3.0, 0.42 * len(cycles)) * len(windows), 2.0 + 0.28 * len(freqs))
+    panels = open_axes(axes, size, len(windows), len(windows))
+    scale = choose_scale(_KS, statistics, vlim=(0, statistics.max() or 1))
+    for ax, window, values, marks in zip(
+        panels, windows, statistics, marked, strict=True
+    ):
+        ax.imshow(values, origin="lower", aspect="auto", **scale.colors)
+        ax.scatter(*np.nonzero(marks.T), 18, c="w", edgecolors="k", linewidths=0.7)
+        ax.set_xticks(range(len(cycles)), [f"{each:g}" for each in cycles])
+        ax.set_yticks(range(len(freqs)), [f"{each:g}" for each in freqs])
+        ax.set_xlabel("Cycles in the wavelet")
+        name = "Whole trials" if window is None else f"{1000 * window:g} ms windows"
+        ax.set_title(name, fontsize="medium")
+    corner = best[2] - 0.5, best[1] - 0.5
+    frame = Rectangle(corner, 1, 1, fill=False, color="r", linewidth=2, clip_on=False)
+    panels[best[0]].add_patch(frame)
+    panels[0].set_ylabel("Frequency (Hz)")
+    scale.add_bar(panels)
+    if axes is None:
+        panels[0].figure.suptitle(title, fontsize="medium")
+    return finish(panels[0], show)
