@@ -1,35 +1,33 @@
-"""The estimator: a thin shell over patterns, k-means and maps."""
+"""The estimator: a thin shell over the array functions beside it."""
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.checks import check_count, check_option
-from .._core.log import Verbose, logger, verbosity, warn
+from .._core.containers import Container
+from .._core.files import FileName
+from .._core.log import Verbose, logger, verbosity
 from .._core.rng import Seed, make_rng
 from .._core.signals import Recording, Signals
-from .._core.threads import Workers
 from ..decomposition._base import Decomposition
-from ._fitting import gather_patterns, label_nearest
-from ._inputs import open_group, open_like
-from ._kmeans import cluster_means, find_knee, scan_kmeans
-from ._maps import leading_phasors, mean_absolute_lags
-from ._patterns import DIFFERENCES, pack, unpack
+from ._fitted import FittedStates
+from ._fitting import Search, find_states
+from ._inputs import as_list, open_group, open_like
+from ._labelling import segment
+from ._networks import state_networks
+from ._patterns import DIFFERENCES
+from ._repeatability import compare_halves
 from ._segmentation import Segmentation
 from ._similarity import similarities, stack_similarities
 from ._source import PatternSource, name_order
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-_KINDS = ("phase", "strength", "absolute")
-_NO_VARIANCE = 1e-20  # a cost made of rounding errors
+from ._storage import read_model, write_model
 
 
-class Synchrostates(TransformerMixin, BaseEstimator):
+class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
     r"""Find the few patterns of phase differences that a recording switches between.
 
     The pattern at time :math:`t` holds, for every pair of channels,
@@ -81,6 +79,9 @@ class Synchrostates(TransformerMixin, BaseEstimator):
     centroids_ : array, shape (n_states, n_channels, n_channels)
         Each state's mean pattern: Hermitian, with a positive angle at ``[i, j]`` where
         i leads j. For ``"absolute"``, real and in radians.
+    weights_ : array, shape (n_states,)
+        Each state's share of the samples clustered, with equal weight for each
+        recording. The centroids, so weighted, give the mean pattern.
     costs_ : array, shape (max_states,)
         For 1, 2, ... states, the squared distance from a pattern to its centroid, as a
         mean over samples and pairs. It runs on to ``n_states`` if that is higher, and
@@ -156,42 +157,21 @@ class Synchrostates(TransformerMixin, BaseEstimator):
         Synchrostates
             The fitted model itself.
         """
-        fixed, needed, most = self._check_counts()
-        seed = int(make_rng(self.rng).integers(2**63))
+        search = self._search(make_rng(self.rng))
         with verbosity(self.verbose):
             group = open_group(inst, self.picks)
-            sources = [self._source(signals) for signals in group]
-            patterns, weights = gather_patterns(sources, self.max_samples, self.n_jobs)
-            if len(patterns) < needed:
-                raise ValueError(
-                    f"{len(patterns)} samples cannot make {needed} states. Widen tmin "
-                    "and tmax, lower decim, raise max_samples, or ask for fewer states."
-                )
-            patterns -= (mean := weights @ patterns)
-            gram, most = patterns @ patterns.T, min(most, len(patterns))
-            with Workers(self.n_jobs) as workers:
-                found = scan_kmeans(gram, weights, most, self.n_init, seed, workers.map)
-            n_channels = sources[0].n_channels
-            # Packed patterns hold each pair twice.
-            costs = (
-                np.array([each.cost for each in found]) / n_channels / (n_channels - 1)
-            )
-            if costs[0] < _NO_VARIANCE:
-                warn(
-                    "The phase differences never change, so states cannot be told "
-                    "apart. Check whether the channels are copies of one signal."
-                )
-            self.n_states_ = fixed or find_knee(costs)
-            logger.info(f"Keeping {self.n_states_} synchrostates")
-        means = mean + cluster_means(
-            patterns, weights, found[self.n_states_ - 1].labels
-        )
+            found = find_states([self._source(signals) for signals in group], search)
+            logger.info(f"Keeping {len(found.centroids)} synchrostates")
         back = np.argsort(name_order(group[0].ch_names))
-        self.centroids_ = unpack(means, self.difference)[:, back][:, :, back]
-        self.costs_, self.n_samples_, self.info_ = costs, len(patterns), group[0].info
+        self.centroids_ = found.centroids[:, back][:, :, back]
+        self.n_states_, self.weights_ = len(found.centroids), found.weights
+        self.costs_, self.n_samples_ = found.costs, found.n_samples
+        self.info_ = group[0].info
         return self
 
-    def predict(self, inst: Recording) -> Segmentation:
+    def predict(
+        self, inst: Recording, *, min_duration: float | None = None
+    ) -> Segmentation:
         """Label each sample with the state whose centroid is nearest to its pattern.
 
         Parameters
@@ -199,6 +179,10 @@ class Synchrostates(TransformerMixin, BaseEstimator):
         inst : Epochs | Raw
             Data with the model's channels, in any order. ``tmin``, ``tmax`` and
             ``decim`` apply as in :meth:`fit`.
+        min_duration : float | None
+            The shortest run allowed, in seconds. Of all sequences that keep to it, the
+            one nearest to the patterns is returned. Good stretches that are shorter
+            get -1.
 
         Returns
         -------
@@ -208,9 +192,7 @@ class Synchrostates(TransformerMixin, BaseEstimator):
         """
         with verbosity(self.verbose):
             source = self._open(inst)
-            labels = label_nearest(source, pack(self._sorted_centroids()), self.n_jobs)
-        times = source.signals.inst.times[source.samples]
-        return Segmentation(labels, times, n_states=self.n_states_)
+            return segment(source, self._sorted_centroids(), min_duration, self.n_jobs)
 
     def transform(self, inst: Recording | list[Recording]) -> np.ndarray:
         r"""Return each state's similarity to the pattern at each sample.
@@ -240,96 +222,99 @@ class Synchrostates(TransformerMixin, BaseEstimator):
             source = self._open(inst, keep_edges=True)
             return similarities(source, self._sorted_centroids(), self.n_jobs)
 
-    def get_maps(self, kind: str | None = None) -> np.ndarray:
-        r"""Return a value a channel for each state.
+    def connectivity(
+        self, inst: Recording, *, segmentation: Segmentation | None = None
+    ) -> list[Container]:
+        """Return each state's network: the phase-locking value over its samples.
+
+        Trials are pooled, and the frequencies' values are averaged. Samples that were
+        chosen by their own phases look more locked than they are, even in noise.
 
         Parameters
         ----------
-        kind : "phase" | "strength" | "absolute" | None
-            With :math:`\lambda` and :math:`v` the leading eigenvalue and eigenvector of
-            a centroid of :math:`n` channels:
-
-            - ``"phase"``: the angle of :math:`v` in radians, turned so that its sum has
-              phase 0 (if the sum vanishes, its strongest channel). Higher is earlier.
-            - ``"strength"``: :math:`|v| \sqrt{(\lambda - 1) n / (n - 1)}`, from 0
-              without locking to 1 with perfect locking.
-            - ``"absolute"``: the mean absolute lag to the other channels, in radians.
-              It is the same for a wave and its reverse.
-
-            None is ``"phase"``, or ``"absolute"`` for ``difference="absolute"``, which
-            has no other map.
+        inst : Epochs | Raw
+            The data, as for :meth:`predict`.
+        segmentation : Segmentation | None
+            Which samples belong to which state. None labels every sample of ``inst``,
+            whatever ``decim``. Labels from the average of other trials avoid the bias.
 
         Returns
         -------
-        array, shape (n_states, n_channels)
-            The maps, for the channels of ``info_``.
+        list of mne_connectivity.Connectivity
+            One for each state; NaN if it has fewer than two samples. ``attrs`` holds
+            ``state``, ``n_samples`` over all trials, and ``n_observations``, the number
+            of independent ones at the worst frequency if runs are independent.
         """
-        kind = self._check_kind(kind)
-        if kind == "absolute":
-            return mean_absolute_lags(self.centroids_)
-        return np.angle(self._phasors()) if kind == "phase" else np.abs(self._phasors())
+        with verbosity(self.verbose):
+            source = self._open(inst, decim=1)
+            if segmentation is None:
+                centroids = self._sorted_centroids()
+                segmentation = segment(source, centroids, None, self.n_jobs)
+            return state_networks(
+                source, segmentation, self.n_states_, self.info_.ch_names, self.n_jobs
+            )
 
-    def plot_topomap(
-        self,
-        kind: str | None = None,
-        *,
-        max_phase: float | None = None,
-        sphere: Any = None,
-        colorbar: bool = True,
-        axes: Any = None,
-        show: bool = True,
-    ) -> "Figure":
-        """Plot each state's map on a head, all on one colour scale.
+    def split_half(
+        self, inst: Recording | list[Recording], *, n_splits: int = 20, rng: Seed = None
+    ) -> pd.DataFrame:
+        """Fit ``n_states_`` states to each half of the data, and compare the two models.
+
+        The halves are of trials, of ten blocks of a Raw, or of the recordings in a list.
+        For the trial average of one recording each model labels its own half, which asks
+        whether the sequence repeats. Otherwise both label all the data, which asks
+        whether they divide it alike. This model is not changed.
 
         Parameters
         ----------
-        kind : "phase" | "strength" | "absolute" | None
-            As for :meth:`get_maps`. Phase is shown as hue, faded where strength is low.
-        max_phase : float | None
-            Where the phase scale ends, in radians. None is the whole circle, unless all
-            phases lie within a quarter turn of 0: then the scale is narrowed to them.
-        sphere : float | array-like | str | None
-            The head's outline, as for :func:`mne.viz.plot_topomap`.
-        colorbar : bool
-            Whether to draw the colour scale.
-        axes : list of matplotlib.axes.Axes | None
-            One for each state. None makes a new figure.
-        show : bool
-            Whether to show the figure.
+        inst : Epochs | Raw | list
+            The data.
+        n_splits : int
+            The number of random splits, after that of the first half against the last.
+        rng : None | int | numpy.random.Generator | numpy.random.RandomState
+            The source of the splits and restarts. None is the model's ``rng``.
 
         Returns
         -------
-        matplotlib.figure.Figure
-            The figure.
+        pandas.DataFrame
+            A row for each ``split``, ``"first/last"`` or ``"random"``, with:
+
+            - ``map_correlation``: the mean correlation of matched centroids, each less
+              its half's mean pattern. NaN for one state.
+            - ``same_label``: the share of samples with matched labels.
+            - ``rand_index``: the adjusted Rand index of the two sequences.
+            - ``shifted_rand_index``: its mean when one sequence is rotated in time.
+              Sequences with a few long runs agree this well by chance.
+            - ``knee_1``, ``knee_2``: the number of states each half would choose.
         """
-        from ..viz._states_maps import plot_state_maps
+        generator = make_rng(self.rng if rng is None else rng)
+        with verbosity(self.verbose):
+            sources = [self._open(each) for each in as_list(inst)]
+            search = self._search(generator, self.n_states_)
+            return compare_halves(sources, search, n_splits, generator)
 
-        kind = self._check_kind(kind)
-        maps = self._phasors() if kind == "phase" else self.get_maps(kind)
-        style = {"max_phase": max_phase, "sphere": sphere, "colorbar": colorbar}
-        return plot_state_maps(maps, self.info_, kind, axes=axes, show=show, **style)
+    def save(self, fname: FileName, *, overwrite: bool = False) -> None:
+        """Write the fitted model to an HDF5 file, for :func:`read_synchrostates`.
 
-    def plot_costs(self, *, axes: "Axes | None" = None, show: bool = True) -> "Figure":
-        """Plot the cost against the number of states, and mark the number kept.
+        ``picks`` is saved as channel names, and ``rng`` only if it is an int.
 
         Parameters
         ----------
-        axes : matplotlib.axes.Axes | None
-            Where to draw. None makes a new figure.
-        show : bool
-            Whether to show the figure.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The figure.
+        fname : path-like
+            The file, by custom ending in ``.h5``.
+        overwrite : bool
+            Whether to replace an existing file.
         """
-        from ..viz._states import plot_costs
-
         check_is_fitted(self)
-        unit = "" if np.iscomplexobj(self.centroids_) else "rad²"
-        by_knee = self.n_states == "knee"
-        return plot_costs(self.costs_, self.n_states_, by_knee, unit, axes, show)
+        write_model(fname, self.get_params(), vars(self), overwrite)
+
+    def _search(self, rng: np.random.Generator, n_states: int | None = None) -> Search:
+        fixed, needed, most = self._check_counts()
+        if n_states is not None:
+            fixed, needed, most = n_states, n_states, max(n_states, most)
+        seed = int(rng.integers(2**63))
+        return Search(
+            fixed, needed, most, self.n_init, self.max_samples, seed, self.n_jobs
+        )
 
     def _check_counts(self) -> tuple[int | None, int, int]:
         """Return the fixed number of states if any, and the fewest and most to try."""
@@ -342,44 +327,47 @@ class Synchrostates(TransformerMixin, BaseEstimator):
         fixed = check_count("n_states, unless 'knee',", self.n_states)
         return fixed, fixed, max(fixed, check_count("max_states", self.max_states))
 
-    def _source(self, signals: Signals, *, keep_edges: bool = False) -> PatternSource:
+    def _source(self, signals: Signals, **changes: Any) -> PatternSource:
         check_option("difference", self.difference, DIFFERENCES)
         check_option("average", self.average, (True, False))
-        return PatternSource(
-            signals,
-            self.decomposition,
-            difference=self.difference,
-            average=bool(self.average),
-            tmin=self.tmin,
-            tmax=self.tmax,
-            decim=check_count("decim", self.decim),
-            keep_edges=keep_edges,
-        )
+        settings: dict[str, Any] = {
+            "difference": self.difference,
+            "average": bool(self.average),
+            "tmin": self.tmin,
+            "tmax": self.tmax,
+            "decim": check_count("decim", self.decim),
+        }
+        return PatternSource(signals, self.decomposition, **settings | changes)
 
-    def _open(self, inst: Recording, *, keep_edges: bool = False) -> PatternSource:
+    def _open(self, inst: Recording, **changes: Any) -> PatternSource:
         """Open new data for a fitted model."""
         check_is_fitted(self)
         if np.iscomplexobj(self.centroids_) != (self.difference == "circular"):
             raise ValueError("difference has changed since the fit. Call fit again.")
-        return self._source(open_like(inst, self.info_), keep_edges=keep_edges)
+        return self._source(open_like(inst, self.info_), **changes)
 
-    def _check_kind(self, kind: str | None) -> str:
-        check_is_fitted(self)
-        check_option("kind", kind, (*_KINDS, None))
-        if np.iscomplexobj(self.centroids_):
-            return kind or "phase"
-        if kind not in (None, "absolute"):
-            raise ValueError(
-                f"difference='absolute' loses the sign of each lag, and has no {kind} "
-                "map. Use kind='absolute', or fit with difference='circular'."
-            )
-        return "absolute"
 
-    def _sorted_centroids(self) -> np.ndarray:
-        check_is_fitted(self)
-        order = name_order(self.info_.ch_names)
-        return self.centroids_[:, order][:, :, order]
+def read_synchrostates(fname: FileName) -> Synchrostates:
+    """Read what :meth:`Synchrostates.save` wrote.
 
-    def _phasors(self) -> np.ndarray:
-        back = np.argsort(name_order(self.info_.ch_names))
-        return leading_phasors(self._sorted_centroids())[:, back]
+    Parameters
+    ----------
+    fname : path-like
+        The file.
+
+    Returns
+    -------
+    Synchrostates
+        The fitted model.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(n_trials=5, rng=0)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     mps.Synchrostates(mps.Morlet(20), 3).fit(epochs).save(f"{folder}/states.h5")
+    ...     mps.read_synchrostates(f"{folder}/states.h5").n_states_
+    3
+    """
+    return read_model(fname, Synchrostates)

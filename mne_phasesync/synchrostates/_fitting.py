@@ -2,18 +2,73 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from .._core.log import logger
+from .._core.log import logger, warn
 from .._core.memory import check_fits
 from .._core.threads import Workers
+from ._kmeans import cluster_means, find_knee, scan_kmeans
+from ._patterns import unpack
 from ._source import PatternSource
 
 _GOLDEN = (5**0.5 - 1) / 2
 _blas = cache(ThreadpoolController)  # finding the libraries takes milliseconds
+_NO_VARIANCE = 1e-20  # a cost made of rounding errors
+
+
+@dataclass(frozen=True)
+class Search:
+    """How to look for states. Without a ``fixed`` number, the knee decides."""
+
+    fixed: int | None
+    fewest_samples: int
+    most_states: int
+    n_init: int
+    max_samples: int | None
+    seed: int
+    n_jobs: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """What a search found, with channels in the order of their names."""
+
+    centroids: np.ndarray
+    weights: np.ndarray
+    costs: np.ndarray
+    n_samples: int
+
+
+def find_states(sources: Sequence[PatternSource], search: Search) -> States:
+    """Cluster the patterns of some recordings, each with equal weight."""
+    patterns, weights = gather_patterns(sources, search.max_samples, search.n_jobs)
+    if len(patterns) < search.fewest_samples:
+        raise ValueError(
+            f"{len(patterns)} samples cannot make {search.fewest_samples} states. Widen "
+            "tmin and tmax, lower decim, raise max_samples, or ask for fewer states."
+        )
+    patterns -= (mean := weights @ patterns)
+    gram, most = patterns @ patterns.T, min(search.most_states, len(patterns))
+    with Workers(search.n_jobs) as workers:
+        found = scan_kmeans(
+            gram, weights, most, search.n_init, search.seed, workers.map
+        )
+    n_channels = sources[0].n_channels
+    # Packed patterns hold each pair twice.
+    costs = np.array([each.cost for each in found]) / n_channels / (n_channels - 1)
+    if costs[0] < _NO_VARIANCE:
+        warn(
+            "The phase differences never change, so states cannot be told apart. Check "
+            "whether the channels are copies of one signal."
+        )
+    labels = found[(search.fixed or find_knee(costs)) - 1].labels
+    means = mean + cluster_means(patterns, weights, labels)
+    centroids = unpack(means, sources[0].difference)
+    return States(centroids, np.bincount(labels, weights), costs, len(patterns))
 
 
 @contextmanager

@@ -9,17 +9,22 @@ from .._core.log import warn
 from .._core.signals import Recording, Signals, open_signals
 
 
-def open_group(insts: Any, picks: Any) -> list[Signals]:
-    """Open one recording or a list, narrowed to the channels usable in all."""
-    insts = insts if isinstance(insts, list | tuple) else [insts]
+def as_list(insts: Any) -> list[Recording]:
+    """Return one recording or several as a list."""
+    insts = list(insts) if isinstance(insts, list | tuple) else [insts]
     if not insts:
         raise ValueError("The list of recordings is empty. Pass Epochs or a Raw.")
-    group = [open_signals(inst, picks) for inst in insts]
-    if len({signals.is_raw for signals in group}) > 1:
+    if {True, False} == {isinstance(inst, mne.io.BaseRaw) for inst in insts}:
         raise ValueError(
             "The list mixes Epochs and Raw, whose patterns are not comparable. Cut the "
             "Raw into epochs, or fit a model on each kind."
         )
+    return insts
+
+
+def open_group(insts: Any, picks: Any) -> list[Signals]:
+    """Open one recording or a list, narrowed to the channels usable in all."""
+    group = [open_signals(inst, picks) for inst in as_list(insts)]
     names = [set(signals.ch_names) for signals in group]
     everywhere = set.intersection(*names)
     shared = [name for name in group[0].ch_names if name in everywhere]
@@ -39,6 +44,8 @@ def open_group(insts: Any, picks: Any) -> list[Signals]:
 def open_like(inst: Recording, info: mne.Info) -> Signals:
     """Open a model's channels in a recording, by name."""
     ch_names = info.ch_names
+    if isinstance(inst, list | tuple):
+        raise TypeError("Pass one recording at a time, as in a loop over the list.")
     if hasattr(inst, "info"):  # anything else is refused when it is opened
         _require(ch_names, inst.info["ch_names"], "missing from these data")
         # A bad channel that picks brought into the fit is wanted here too.

@@ -5,6 +5,26 @@ import numpy as np
 _CANCELLED = 1e-6  # a sum this small, against its terms, has no angle to speak of
 
 
+def state_maps(
+    centroids: np.ndarray, kind: str, weights: np.ndarray | None = None
+) -> np.ndarray:
+    """Return (state, channel) maps, complex for ``"phase"``.
+
+    With ``weights``, they are relative to the map of the weighted mean centroid.
+    """
+    make = mean_absolute_lags if kind == "absolute" else leading_phasors
+    maps = np.abs(make(centroids)) if kind == "strength" else make(centroids)
+    if weights is None:
+        return maps
+    mean = make(np.tensordot(weights, centroids, 1)[None])
+    if kind != "phase":
+        return maps - np.abs(mean)
+    # Each map's rotation is free, so take out the one that best aligns it with the mean.
+    products = maps * mean.conj()
+    turns = np.angle(products) - np.angle(products.sum(axis=1, keepdims=True))
+    return np.sqrt(np.abs(products)) * np.exp(1j * turns)
+
+
 def leading_phasors(centroids: np.ndarray) -> np.ndarray:
     """Return (state, channel) values w with centroid[i, j] near w[i] conj(w[j]).
 

@@ -1,4 +1,4 @@
-"""States over time, the cost curve, and the colour that each state keeps."""
+"""States over time, transitions, the cost curve, and the colour that each state keeps."""
 
 from typing import Any
 
@@ -16,6 +16,8 @@ from ._style import finish, open_axes
 _PALETTE = np.array(plt.get_cmap("tab10")([0, 1, 2, 3, 4, 5, 6, 8, 9, 7]))[:, :3]
 _GOLDEN = (5**0.5 - 1) / 2
 _INK = "0.15"
+_MOST_COLUMNS = 5
+_MOST_WRITTEN = 10  # states; with more, a transition's cell has no room for numbers
 _HATCH: dict[str, Any] = {
     "facecolor": "none",
     "edgecolor": "0.75",
@@ -37,11 +39,56 @@ def state_name(state: int) -> str:
     return f"State {state}"
 
 
+def _badge(state: int) -> dict[str, Any]:
+    """Return the style of white text on a state's colour."""
+    color = state_colors(state + 1)[state]
+    box = {"boxstyle": "round,pad=0.25", "facecolor": color, "linewidth": 0}
+    return {"color": "w", "weight": "bold", "bbox": box}
+
+
+def title_state(ax: Axes, state: int) -> None:
+    """Title axes with a state's name, on its colour."""
+    ax.set_title(state_name(state), **_badge(state))
+
+
+def open_heads(axes: Any, count: int) -> list[Axes]:
+    """Return axes for ``count`` heads, with room for a colour bar."""
+    rows = -(-count // _MOST_COLUMNS)
+    columns = -(-count // rows)
+    # Sizes are in quarter inches: MNE's reports shear figures of fractional pixels.
+    return open_axes(axes, (2.25 * columns + 1.25, 2.75 * rows), count, columns)
+
+
+def plot_transitions(counts: np.ndarray, by_run: bool, axes: Any, show: bool) -> Figure:
+    """Plot (present, next) counts as probabilities; steps that cannot be are hatched."""
+    n_states = len(counts)
+    side = 2 + 0.5 * min(max(n_states, 3), _MOST_WRITTEN)
+    (ax,) = open_axes(axes, (side + 1, side))
+    shares = np.ma.divide(counts, counts.sum(axis=1, keepdims=True))
+    if by_run:
+        shares[np.diag_indices(n_states)] = np.ma.masked
+    ax.add_patch(Rectangle((0, 0), 1, 1, transform=ax.transAxes, **_HATCH))
+    image = ax.imshow(shares, cmap="Greys", vmin=0, vmax=1)
+    if n_states <= _MOST_WRITTEN:
+        for row, column in np.argwhere(~np.ma.getmaskarray(shares)):
+            share, count = shares[row, column], counts[row, column]
+            color, text = "w" if share > 0.55 else "k", f"{share:.2f}\n({count})"
+            ax.text(column, row, text, color=color, ha="center", va="center", size=8)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_ticks(range(n_states), map(str, range(n_states)))
+        for state, label in enumerate(axis.get_ticklabels()):
+            label.set(**_badge(state))
+    ax.tick_params(length=0, pad=7)
+    ax.set(xlabel=f"State of the next {'run' if by_run else 'sample'}", ylabel="State")
+    ax.figure.colorbar(image, ax=ax, label="Probability (count)", shrink=0.8)
+    return finish(ax, show)
+
+
 def plot_costs(
     costs: np.ndarray, chosen: int, by_knee: bool, unit: str, axes: Any, show: bool
 ) -> Figure:
     """Plot the costs of 1, 2, ... states, and ring that of ``chosen``."""
-    (ax,) = open_axes(axes, (4.6, 3.2))
+    (ax,) = open_axes(axes, (4.5, 3.25))
     counts = np.arange(1, len(costs) + 1)
     ax.plot(counts, costs, "o-", color=_INK, markersize=4, clip_on=False)
     if by_knee:
@@ -68,7 +115,7 @@ def plot_sequence(
     labels: np.ndarray, times: np.ndarray, n_states: int, axes: Any, show: bool
 ) -> Figure:
     """Plot (time,) labels as a lane for each state, or (epoch, time) as an image."""
-    height = 1.1 + 0.35 * min(n_states, 20) if labels.ndim == 1 else 4.0
+    height = 1.5 + 0.25 * min(n_states, 20) if labels.ndim == 1 else 4.0
     (ax,) = open_axes(axes, (7.5, height))
     half = (times[1] - times[0]) / 2 if len(times) > 1 else 0.5
     bounds = np.append(times - half, times[-1] + half)

@@ -11,11 +11,14 @@ from matplotlib.figure import Figure
 
 from .._core.checks import check_positive
 from ._layout import draw_topomap, positioned_info
-from ._states import state_colors, state_name
-from ._style import PHASE_TICKS, finish, open_axes
+from ._states import open_heads, title_state
+from ._style import PHASE_TICKS, finish
 
-_LABELS = {"strength": "Locking strength", "absolute": "Mean absolute lag (rad)"}
-_MOST_COLUMNS = 5
+_LABELS = {
+    "phase": "Phase (rad)",
+    "strength": "Locking strength",
+    "absolute": "Mean absolute lag (rad)",
+}
 _PRIMARIES = np.radians([60, 180, -60])  # the phases where red, green and blue peak
 _BALANCE = np.array([1.0, 0.85, 1.0])  # green looks brighter than red and blue
 _ARC = 0.75 * np.pi  # a narrowed scale ends here on the wheel, so that its ends differ
@@ -27,6 +30,7 @@ def plot_state_maps(
     maps: np.ndarray,
     info: mne.Info,
     kind: str,
+    relative: bool,
     *,
     max_phase: float | None,
     sphere: Any,
@@ -37,27 +41,34 @@ def plot_state_maps(
     """Plot (state, channel) maps on one scale. For ``"phase"`` they are complex."""
     info = positioned_info(info, info.ch_names)
     limit = _phase_limit(maps, max_phase)
-    rows = -(-len(maps) // _MOST_COLUMNS)
-    columns = -(-len(maps) // rows)
-    heads = open_axes(axes, (2.2 * columns + 1.2, 2.6 * rows), len(maps), columns)
+    heads = open_heads(axes, len(maps))
+    label = _LABELS[kind] + "\nrelative to the mean pattern" * relative
     if kind == "phase":
         strongest = np.abs(maps).max() or 1.0
         for ax, phasors in zip(heads, maps / strongest, strict=True):
             _draw_phasors(ax, phasors, info, limit, sphere)
         if colorbar:
-            _draw_phase_key(heads, strongest, limit)
+            _draw_phase_key(heads, strongest, limit, label)
     else:
-        low = 0.0 if kind == "strength" else maps.min()
-        vlim = low, max(maps.max(), low + 1e-6)
+        cmap, vlim = _real_scale(maps, kind, relative)
         for ax, values in zip(heads, maps, strict=True):
-            draw_topomap(ax, values, info, cmap="viridis", vlim=vlim, sphere=sphere)
+            draw_topomap(ax, values, info, cmap=cmap, vlim=vlim, sphere=sphere)
         if colorbar:
-            scale = ScalarMappable(Normalize(*vlim), "viridis")
-            heads[0].figure.colorbar(scale, ax=heads, label=_LABELS[kind], **_KEY)
-    for state, color in enumerate(state_colors(len(maps))):
-        badge = {"boxstyle": "round,pad=0.25", "facecolor": color, "linewidth": 0}
-        heads[state].set_title(state_name(state), color="w", weight="bold", bbox=badge)
+            scale = ScalarMappable(Normalize(*vlim), cmap)
+            heads[0].figure.colorbar(scale, ax=heads, label=label, **_KEY)
+    for state, ax in enumerate(heads):
+        title_state(ax, state)
     return finish(heads[0], show)
+
+
+def _real_scale(
+    maps: np.ndarray, kind: str, relative: bool
+) -> tuple[str, tuple[float, float]]:
+    if relative:
+        reach = max(np.abs(maps).max(), 1e-6)
+        return "RdBu_r", (-reach, reach)
+    low = 0.0 if kind == "strength" else maps.min()
+    return "viridis", (low, max(maps.max(), low + 1e-6))
 
 
 def phasor_colors(phasors: np.ndarray, limit: float = np.pi) -> np.ndarray:
@@ -97,7 +108,9 @@ def _draw_phasors(
     real.set_data(phasor_colors(np.nan_to_num(field.filled(0)), limit))
 
 
-def _draw_phase_key(heads: list[Axes], strongest: float, limit: float) -> None:
+def _draw_phase_key(
+    heads: list[Axes], strongest: float, limit: float, label: str
+) -> None:
     """Draw a wide colour bar, with phase upwards and strength across."""
     angles = np.linspace(-limit, limit, 181)
     colors = phasor_colors(np.outer(np.exp(1j * angles), np.linspace(0, 1, 32)), limit)
@@ -109,6 +122,6 @@ def _draw_phase_key(heads: list[Axes], strongest: float, limit: float) -> None:
         key.set_ticks(PHASE_TICKS[0].tolist(), labels=PHASE_TICKS[1])
     else:
         key.set_ticks([-limit, 0, limit])
-    key.set_label("Phase (rad)")
+    key.set_label(label)
     key.ax.set_xticks([0, 1], ["0", f"{strongest:.2g}"])
     key.ax.set_xlabel("Strength")

@@ -1,0 +1,105 @@
+"""Runs of states on the clock of the recording that they came from."""
+
+from copy import copy
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Self
+
+import mne
+import numpy as np
+
+from .._core.signals import Signals
+
+_FAR = 1e9  # seconds; longer than any recording
+_ROUNDING = 1e-6  # seconds
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Where time 0 of some labels lies, in seconds since the acquisition began."""
+
+    zeros: np.ndarray  # one for a Raw, else one for each epoch behind the labels
+    meas_date: str | None  # ISO 8601
+    is_raw: bool
+
+    @classmethod
+    def of(cls, signals: Signals, averaged: bool) -> Self:
+        """Read the clock of a Raw or of Epochs."""
+        inst, date = signals.inst, signals.inst.info["meas_date"]
+        zeros = np.array([inst.first_time]) if signals.is_raw else _event_times(inst)
+        if averaged:
+            zeros = zeros[[segment.epoch for segment in signals.segments]]
+        return cls(zeros, date and date.isoformat(), signals.is_raw)
+
+    @property
+    def date(self) -> datetime | None:
+        """When the acquisition began."""
+        return datetime.fromisoformat(self.meas_date) if self.meas_date else None
+
+
+def _event_times(epochs: mne.BaseEpochs) -> np.ndarray:
+    # Events count samples of the Raw, whose rate is private and, after decimation, not
+    # that of the epochs. So ask where one annotation over all of them begins in each.
+    start = min(0.0, epochs.times[0])
+    probe = copy(epochs).set_annotations(
+        mne.Annotations(start, _FAR, "probe"), verbose="error"
+    )
+    seen = probe.get_annotations_per_epoch()
+    return np.array([start - notes[0][0] if notes else np.nan for notes in seen])
+
+
+def annotate(
+    epochs: np.ndarray | None,
+    spans: np.ndarray,
+    states: np.ndarray,
+    clock: Clock | None,
+    raw: Any,
+) -> mne.Annotations:
+    """Annotate runs' (start, stop) ``spans``. ``epochs`` is None for one sequence."""
+    if raw is not None and not isinstance(raw, mne.io.BaseRaw):
+        raise TypeError(f"raw must be an MNE Raw or None, got {type(raw).__name__}.")
+    clock = clock or _assume_clock(epochs, raw)
+    if epochs is None:  # a trial average stands for each of its trials
+        zeros = np.repeat(clock.zeros, len(spans))
+        spans = np.tile(spans, (len(clock.zeros), 1))
+        states = np.tile(states, len(clock.zeros))
+    else:
+        zeros = clock.zeros[epochs]
+    onsets, durations = zeros + spans[:, 0], spans[:, 1] - spans[:, 0]
+    if np.isnan(onsets).any():
+        raise ValueError("Some epochs' events lie before sample 0. Drop those epochs.")
+    names = [f"State {state}" for state in states]
+    if raw is None:
+        # Without a date, Raw.set_annotations counts from the Raw's first sample.
+        onsets -= clock.zeros[0] if clock.is_raw and not clock.date else 0
+        return mne.Annotations(onsets, durations, names, clock.date)
+    _check_same_recording(raw, clock, onsets)
+    notes = raw.annotations.copy().append(onsets, durations, names)
+    if not clock.date:
+        notes.onset = notes.onset - raw.first_time
+    return notes
+
+
+def _assume_clock(epochs: np.ndarray | None, raw: Any) -> Clock:
+    """Take the times of labels made by hand for those of the Raw."""
+    if epochs is not None:
+        raise ValueError(
+            "These labels do not say when each epoch was recorded. Use a segmentation "
+            "from Synchrostates.predict."
+        )
+    date = None if raw is None else raw.info["meas_date"]
+    zero = 0.0 if raw is None else raw.first_time
+    return Clock(np.array([zero]), date and date.isoformat(), True)
+
+
+def _check_same_recording(raw: Any, clock: Clock, onsets: np.ndarray) -> None:
+    if raw.info["meas_date"] != clock.date:
+        raise ValueError(
+            f"raw was recorded at {raw.info['meas_date']}, and the labelled data at "
+            f"{clock.date}. Pass the Raw that the labels came from."
+        )
+    inside = onsets - raw.first_time
+    if len(onsets) and not np.any((inside > -_ROUNDING) & (inside < raw.duration)):
+        raise ValueError(
+            "No state lies within raw. Pass the Raw that the labels came from."
+        )

@@ -1,0 +1,275 @@
+"""What can be done with fitted states alone: maps, order and plots."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import mne
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.checks import check_option
+from .._core.containers import Container
+from .._core.info import resampled_info
+from .._core.selection import info_of, pick_names
+from ._maps import state_maps
+from ._matching import check_order, match_states, on_shared_channels
+from ._source import name_order
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_KINDS = ("phase", "strength", "absolute")
+
+
+class FittedStates:
+    """The methods of :class:`Synchrostates` that read no recording."""
+
+    n_states: int | str
+    n_states_: int
+    centroids_: np.ndarray
+    weights_: np.ndarray
+    costs_: np.ndarray
+    n_samples_: int
+    info_: mne.Info
+
+    def match(self, other: "FittedStates") -> np.ndarray:
+        """Find the order that gives these states the numbers of another model's.
+
+        States are paired one to one, for the least total squared distance between
+        centroids on the channels that both models have. Every state of ``other`` gets
+        a partner, however unlike: look at the maps.
+
+        Parameters
+        ----------
+        other : Synchrostates
+            A fitted model with the same ``difference``, and no more states than this.
+
+        Returns
+        -------
+        array of int, shape (n_states,)
+            For :meth:`reorder`: entry i is the state here that matches state i of
+            ``other``. States without a partner come last.
+
+        Examples
+        --------
+        >>> import mne_phasesync as mps
+        >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(n_trials=10, rng=0)
+        >>> a, b = (mps.Synchrostates(mps.Morlet(20), 3, rng=0) for _ in range(2))
+        >>> a.fit(epochs[:5]).reorder([2, 0, 1]).match(b.fit(epochs[5:]))
+        array([1, 2, 0])
+        >>> a.reorder(a.match(b)).match(b)
+        array([0, 1, 2])
+        """
+        if not isinstance(other, FittedStates):
+            raise TypeError(f"other must be Synchrostates, got {type(other).__name__}.")
+        check_is_fitted(self)
+        check_is_fitted(other)
+        models = [(each.centroids_, each.info_.ch_names) for each in (self, other)]
+        return match_states(*on_shared_channels(models))
+
+    def reorder(self, order: Sequence[int] | np.ndarray) -> Self:
+        """Renumber the states in place. Earlier segmentations keep the old numbers.
+
+        Parameters
+        ----------
+        order : array-like of int
+            Each state once: the new state i is the old state ``order[i]``.
+
+        Returns
+        -------
+        Synchrostates
+            The model itself.
+        """
+        check_is_fitted(self)
+        order = check_order(order, self.n_states_)
+        self.centroids_, self.weights_ = self.centroids_[order], self.weights_[order]
+        return self
+
+    def get_maps(
+        self, kind: str | None = None, *, relative: bool = False
+    ) -> np.ndarray:
+        r"""Return a value a channel for each state.
+
+        Parameters
+        ----------
+        kind : "phase" | "strength" | "absolute" | None
+            With :math:`\lambda` and :math:`v` the leading eigenvalue and eigenvector of
+            a centroid of :math:`n` channels:
+
+            - ``"phase"``: the angle of :math:`v` in radians, turned so that its sum has
+              phase 0 (if the sum vanishes, its strongest channel). Higher is earlier.
+            - ``"strength"``: :math:`|v| \sqrt{(\lambda - 1) n / (n - 1)}`, from 0
+              without locking to 1 with perfect locking.
+            - ``"absolute"``: the mean absolute lag to the other channels, in radians.
+              It is the same for a wave and its reverse.
+
+            None is ``"phase"``, or ``"absolute"`` for ``difference="absolute"``, which
+            has no other map.
+        relative : bool
+            Whether to subtract the same map of the mean pattern, phases on the circle.
+            Real states share most of their pattern, and this shows how they differ.
+
+        Returns
+        -------
+        array, shape (n_states, n_channels)
+            The maps, for the channels of ``info_``.
+        """
+        maps = self._maps(self._check_kind(kind), relative)
+        return np.angle(maps) if np.iscomplexobj(maps) else maps
+
+    def to_evoked(
+        self, kind: str | None = None, *, relative: bool = False
+    ) -> mne.EvokedArray:
+        """Return the maps as an Evoked, with state i at i seconds.
+
+        MNE takes EEG channels for volts, so plot it with ``scalings=1``. It also
+        interpolates phases as plain numbers, which :meth:`plot_topomap` does not.
+
+        Parameters
+        ----------
+        kind, relative
+            As for :meth:`get_maps`.
+
+        Returns
+        -------
+        mne.EvokedArray
+            The maps, on the sensors of ``info_`` without their projectors.
+        """
+        maps = self.get_maps(kind, relative=relative)
+        comment = f"Synchrostates, {'relative ' * relative}{self._check_kind(kind)}"
+        info = resampled_info(self.info_, 1.0)
+        return mne.EvokedArray(maps.T, info, comment=comment, verbose="error")
+
+    def plot_topomap(
+        self,
+        kind: str | None = None,
+        *,
+        relative: bool = False,
+        picks: Any = None,
+        max_phase: float | None = None,
+        sphere: Any = None,
+        colorbar: bool = True,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Plot each state's map on a head, all on one colour scale.
+
+        Parameters
+        ----------
+        kind : "phase" | "strength" | "absolute" | None
+            As for :meth:`get_maps`. Phase is shown as hue, faded where strength is low.
+        relative : bool
+            Whether to show each state's difference from the mean pattern.
+        picks : str | array-like | slice | None
+            The channels to draw, as in MNE. One head shows one type of sensor.
+        max_phase : float | None
+            Where the phase scale ends, in radians. None is the whole circle, unless all
+            phases lie within a quarter turn of 0: then the scale is narrowed to them.
+        sphere : float | array-like | str | None
+            The head's outline, as for :func:`mne.viz.plot_topomap`.
+        colorbar : bool
+            Whether to draw the colour scale.
+        axes : list of matplotlib.axes.Axes | None
+            One for each state. None makes a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._states_maps import plot_state_maps
+
+        kind = self._check_kind(kind)
+        names = pick_names(self.info_, self.info_.ch_names, picks)
+        rows = [self.info_.ch_names.index(name) for name in names]
+        maps, info = self._maps(kind, relative)[:, rows], info_of(self.info_, names)
+        style = {"max_phase": max_phase, "sphere": sphere, "colorbar": colorbar}
+        return plot_state_maps(
+            maps, info, kind, relative, axes=axes, show=show, **style
+        )
+
+    def plot_networks(
+        self,
+        networks: Sequence[Container],
+        *,
+        n_connections: int | None = 30,
+        relative: bool = False,
+        picks: Any = None,
+        sphere: Any = None,
+        colorbar: bool = True,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Draw each state's strongest connections on a head, all on one colour scale.
+
+        Parameters
+        ----------
+        networks : list of mne_connectivity.Connectivity
+            What :meth:`connectivity` returned.
+        n_connections : int | None
+            How many connections to draw for each state. None draws all.
+        relative : bool
+            Whether to draw the largest differences from the mean of the networks, which
+            is weighted by their samples.
+        picks, sphere, colorbar, axes, show
+            As for :meth:`plot_topomap`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._states_networks import plot_state_networks
+
+        check_is_fitted(self)
+        style = {"picks": picks, "sphere": sphere, "colorbar": colorbar, "axes": axes}
+        return plot_state_networks(
+            networks, self.info_, n_connections, relative, show=show, **style
+        )
+
+    def plot_costs(self, *, axes: "Axes | None" = None, show: bool = True) -> "Figure":
+        """Plot the cost against the number of states, and mark the number kept.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes | None
+            Where to draw. None makes a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._states import plot_costs
+
+        check_is_fitted(self)
+        unit = "" if np.iscomplexobj(self.centroids_) else "rad²"
+        by_knee = self.n_states == "knee"
+        return plot_costs(self.costs_, self.n_states_, by_knee, unit, axes, show)
+
+    def _check_kind(self, kind: str | None) -> str:
+        check_is_fitted(self)
+        check_option("kind", kind, (*_KINDS, None))
+        if np.iscomplexobj(self.centroids_):
+            return kind or "phase"
+        if kind not in (None, "absolute"):
+            raise ValueError(
+                f"difference='absolute' loses the sign of each lag, and has no {kind} "
+                "map. Use kind='absolute', or fit with difference='circular'."
+            )
+        return "absolute"
+
+    def _sorted_centroids(self) -> np.ndarray:
+        check_is_fitted(self)
+        order = name_order(self.info_.ch_names)
+        return self.centroids_[:, order][:, :, order]
+
+    def _maps(self, kind: str, relative: bool) -> np.ndarray:
+        back = np.argsort(name_order(self.info_.ch_names))
+        weights = self.weights_ if relative else None
+        return state_maps(self._sorted_centroids(), kind, weights)[:, back]

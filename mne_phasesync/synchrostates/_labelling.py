@@ -1,0 +1,94 @@
+"""Labels for a recording, with or without a least duration."""
+
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from .._core.checks import check_finite
+from .._core.jit import kernel
+from ._annotations import Clock
+from ._dynamics import Chain
+from ._fitting import label_nearest
+from ._patterns import pack
+from ._segmentation import Segmentation
+from ._similarity import similarities
+from ._source import PatternSource
+
+
+def segment(
+    source: PatternSource,
+    centroids: np.ndarray,
+    min_duration: float | None,
+    n_jobs: int | None,
+) -> Segmentation:
+    """Label a source with centroids whose channels are in its order."""
+    signals, samples = source.signals, source.samples
+    ends = np.unique([source.interior(each)[1] for each in signals.segments])
+    shortest = _count_labels(min_duration, source)
+    if shortest > 1:
+        starts = np.searchsorted(samples, ends[ends <= samples[-1]])
+        labels = label_runs(similarities(source, centroids, n_jobs), starts, shortest)
+        if labels.max() < 0:
+            raise ValueError(
+                f"min_duration={min_duration} s is longer than every stretch that can "
+                "be labelled. It is in seconds: lower it, or widen tmin and tmax."
+            )
+    else:
+        labels = label_nearest(source, pack(centroids), n_jobs)
+    times, breaks = signals.inst.times[samples], signals.time_at(ends)
+    result = Segmentation(labels, times, n_states=len(centroids), breaks=breaks)
+    result._clock = Clock.of(signals, source.averaged)
+    return result
+
+
+def _count_labels(min_duration: float | None, source: PatternSource) -> int:
+    if min_duration is None:
+        return 1
+    if check_finite("min_duration", min_duration) < 0:
+        raise ValueError(f"min_duration must be 0 s or more, got {min_duration}.")
+    step = np.diff(source.samples[:2]).max(initial=1)
+    return ceil(min_duration * source.signals.sfreq / step - 1e-9)
+
+
+def label_runs(scores: np.ndarray, starts: Any, shortest: int) -> np.ndarray:
+    """Return the best labels for ([epoch,] state, time) scores with no shorter run.
+
+    NaN, and stretches with no room for a run, are -1.
+    """
+    labels = np.where(np.isnan(scores[..., 0, :]), -1, 0)
+    rows = scores.swapaxes(-1, -2).reshape(labels.size, -1)
+    firsts, lengths = Chain.of(labels, starts).runs()
+    for first, length in zip(firsts.places, lengths, strict=True):
+        span = slice(first, first + length)
+        fits = length >= shortest
+        labels.flat[span] = _best_runs(rows[span].copy(), shortest) if fits else -1
+    return labels
+
+
+@kernel()
+def _best_runs(scores: np.ndarray, shortest: int) -> np.ndarray:
+    """Maximise the sum of (time, state) scores exactly, by dynamic programming."""
+    n_times, n_states = scores.shape
+    sums = np.zeros((n_times + 1, n_states))
+    for time in range(n_times):
+        for state in range(n_states):
+            sums[time + 1, state] = sums[time, state] + scores[time, state]
+    # For the samples before each time: the best total, and its last run.
+    best, last_run = np.full(n_times + 1, -np.inf), np.zeros((n_times + 1, 2), np.int64)
+    best[0] = 0
+    # For each state: where a run of it that ends now had best begin.
+    lead, begin = np.full(n_states, -np.inf), np.zeros(n_states, np.int64)
+    for stop in range(shortest, n_times + 1):
+        start = stop - shortest
+        for state in range(n_states):
+            if best[start] - sums[start, state] > lead[state]:
+                lead[state], begin[state] = best[start] - sums[start, state], start
+            if lead[state] + sums[stop, state] > best[stop]:
+                best[stop] = lead[state] + sums[stop, state]
+                last_run[stop, 0], last_run[stop, 1] = begin[state], state
+    labels, stop = np.empty(n_times, np.int64), n_times
+    while stop:
+        labels[last_run[stop, 0] : stop] = last_run[stop, 1]
+        stop = last_run[stop, 0]
+    return labels

@@ -1,0 +1,147 @@
+"""The phase-locking value over each state's samples."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._core.checks import list_names
+from .._core.containers import Container, Quantity, make_container, warn_if_few
+from .._core.log import warn
+from .._core.screening import Segment
+from .._core.windows import blocks
+from ._dynamics import Chain
+from ._fitting import pattern_workers
+from ._segmentation import Segmentation
+from ._source import PatternSource, name_order
+
+_PLV = Quantity("plv", "Phase-locking value", "unsigned", "symmetric")
+_BLOCK_VALUES = 2**19  # coefficients held at once by a thread
+
+Task = tuple[Segment, np.ndarray, np.ndarray]  # with some samples, and their states
+
+
+def state_networks(
+    source: PatternSource,
+    segmentation: Segmentation,
+    n_states: int,
+    ch_names: list[str],
+    n_jobs: int | None,
+) -> list[Container]:
+    """Return a container for each state, with channels in the order of ``ch_names``."""
+    samples = _locate(source, segmentation, n_states)
+    pieces = list(_pieces(source, segmentation, samples))
+    lengths = _run_lengths(pieces, n_states)
+    counts = np.array([each.sum() for each in lengths])
+    plv = (
+        _locking(source, pieces, n_states, n_jobs)
+        / np.maximum(counts, 1)[:, None, None]
+    )
+    plv[counts < 2] = np.nan
+    step = np.diff(samples[:2]).max(initial=1)
+    independent = _count_independent(source, lengths, counts, step)
+    back = np.argsort(name_order(ch_names))
+    seeds, targets = back[np.array(np.triu_indices(len(back)))]
+    return [
+        make_container(
+            np.minimum(plv[state, seeds, targets], 1),
+            _PLV,
+            ch_names,
+            "symmetric",
+            state=state,
+            n_samples=int(counts[state]),
+            n_observations=float(independent[state]),
+            freqs_used=source.transform.bank.freqs.tolist(),
+        )
+        for state in range(n_states)
+    ]
+
+
+def _locate(source: PatternSource, segmentation: Any, n_states: int) -> np.ndarray:
+    """Return the samples of the source that a segmentation labels."""
+    if not isinstance(segmentation, Segmentation):
+        raise TypeError(f"Expected a Segmentation, got {type(segmentation).__name__}.")
+    signals, labels = source.signals, segmentation.labels
+    exact = (segmentation.times - signals.time_at(0)) * signals.sfreq
+    samples = np.round(exact).astype(int)
+    if (
+        segmentation.n_states != n_states
+        or (labels.ndim == 2 and len(labels) != signals.n_epochs)
+        or not np.allclose(exact, np.clip(samples, 0, signals.n_times - 1), 0, 1e-3)
+    ):
+        raise ValueError(
+            f"{segmentation} does not fit: it needs the model's {n_states} states, times "
+            "that are samples of these data and, for single trials, a row for each epoch."
+        )
+    return samples
+
+
+def _pieces(
+    source: PatternSource, segmentation: Segmentation, samples: np.ndarray
+) -> Iterator[Task]:
+    """Yield the labels within each good segment, clear of its edge zones."""
+    for segment in source.signals.segments:
+        labels = segmentation.labels
+        inside = slice(*np.searchsorted(samples, source.interior(segment)))
+        row = labels[segment.epoch] if labels.ndim == 2 else labels
+        if inside.start < inside.stop:
+            yield segment, samples[inside], row[inside]
+
+
+def _run_lengths(pieces: list[Task], n_states: int) -> list[np.ndarray]:
+    """Return the lengths of each state's runs."""
+    parted = [np.append(labels, -1) for _, _, labels in pieces]
+    firsts, lengths = Chain.of(np.concatenate([[-1], *parted])).runs()
+    return [lengths[firsts.states == state] for state in range(n_states)]
+
+
+def _locking(
+    source: PatternSource, pieces: list[Task], n_states: int, n_jobs: int | None
+) -> np.ndarray:
+    """Return the (state, i, j) size of the sum of phasors, as a mean over frequencies."""
+    tasks = []
+    for segment, samples, labels in pieces:
+        most = _BLOCK_VALUES // source.n_channels
+        for block in blocks(samples[0], samples[-1] + 1, most):
+            if len(at := np.arange(*np.searchsorted(samples, block))):
+                tasks.append((segment, samples[at], labels[at]))
+    shape = source.n_freqs, n_states, source.n_channels, source.n_channels
+    total = np.zeros(shape, complex)
+    with pattern_workers(n_jobs) as workers:
+        workers.expect(len(tasks))
+        for sums in workers.map(partial(_sum_phasors, source, shape), tasks):
+            total += sums
+            workers.advance()
+    return np.abs(total).mean(axis=0)
+
+
+def _sum_phasors(source: PatternSource, shape: Any, task: Task) -> np.ndarray:
+    segment, samples, labels = task
+    start, sums = int(samples[0]), np.zeros(shape, complex)
+    for freq, z in enumerate(
+        source.transform.block(segment, start, int(samples[-1]) + 1)
+    ):
+        for state in np.unique(labels[labels >= 0]):
+            phasors = np.sign(z[:, samples[labels == state] - start])
+            sums[freq, state] = phasors @ phasors.conj().T
+    return sums
+
+
+def _count_independent(
+    source: PatternSource, lengths: list[np.ndarray], counts: np.ndarray, step: int
+) -> np.ndarray:
+    """Count each state's independent observations at its worst frequency, and warn."""
+    bank, least = source.transform.bank, counts.astype(float)
+    if len(empty := np.flatnonzero(counts < 2)):
+        warn(
+            f"State {list_names(empty)} has fewer than two samples in these data, so "
+            "its network is NaN."
+        )
+    for state in np.flatnonzero(counts > 1):
+        spans = (lengths[state] - 1) * step + 1
+        each = [bank.count_independent(at, spans) for at in range(source.n_freqs)]
+        advice = f"State {state} needs more data, or fit fewer states."
+        warn_if_few(np.array(each), bank.freqs, advice)
+        least[state] = min(*each, counts[state])
+    return least
