@@ -1,0 +1,193 @@
+"""Synchrostates against chance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._core.checks import check_count
+from .._core.log import Verbose, verbosity
+from .._core.memory import check_fits
+from .._core.rng import Seed, make_rng
+from .._core.signals import Recording, open_signals
+from .._core.threads import Workers, count_threads
+from ..synchrostates._estimator import Synchrostates
+from ..synchrostates._fitting import _blas
+from ..synchrostates._kmeans import find_knee, kmeans, scan_kmeans
+from ..synchrostates._source import PatternSource
+from ._synchrostates_nulls import ShiftedTrials, TurnedPhases
+from ._synchrostates_result import SynchrostateTest
+from ._synchrostates_rings import make_rings
+
+_SAMPLES_A_STATE = 4  # thinning leaves at least this many, where the data have them
+
+
+def synchrostate_test(
+    model: Synchrostates,
+    inst: Recording,
+    *,
+    n_surrogates: int = 199,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> SynchrostateTest:
+    r"""Test whether phase patterns cluster better than those of surrogate data.
+
+    The statistic is the between-state sum of squares. The data and every surrogate are
+    clustered afresh by one procedure, which includes the choice of the number of states.
+    With :math:`b` of :math:`n` surrogates at least as high as the data,
+    :math:`p = (1 + b) / (1 + n)`.
+
+    Parameters
+    ----------
+    model : Synchrostates
+        The settings to test. It need not be fitted, and is not changed; any fit, and
+        its ``rng``, are ignored. Choose the settings before you look at the data.
+    inst : Epochs | Raw
+        One recording.
+    n_surrogates : int
+        The surrogates for each p-value, which cannot fall below
+        ``1 / (1 + n_surrogates)``.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of the surrogates and of the restarts of k-means.
+    n_jobs : int | None
+        The number of threads; None takes the model's. It does not change the result.
+    verbose : bool | str | int | None
+        The log level, as in MNE; None takes the model's.
+
+    Returns
+    -------
+    SynchrostateTest
+        With ``p_value``, ``p_time_locked`` and ``plot()``.
+
+    Notes
+    -----
+    For a **trial average**, a small ``p_time_locked`` shows that the patterns depend on
+    the time since the event, as with almost any evoked response. A small ``p_value``
+    shows that one pattern that waxes and wanes on a steady background does not explain
+    that. It is too often small for one weak source on a spatially correlated background.
+
+    For **single trials and a Raw**, a small ``p_value`` shows that the data are not
+    stationary and Gaussian. One rhythm that comes in bursts is enough for that.
+
+    No p-value shows that the states are discrete, that their number is right, that
+    sources are coupled, or that they lie in the brain.
+
+    Examples
+    --------
+    >>> from mne_phasesync import Morlet, Synchrostates, simulation, stats
+    >>> epochs, _ = simulation.simulate_synchrostate_epochs(n_states=3, rng=0)
+    >>> model = Synchrostates(Morlet(20))
+    >>> result = stats.synchrostate_test(model, epochs, n_surrogates=19, rng=0)
+    >>> result.n_states, result.p_value, result.p_time_locked
+    (3, 0.05, 0.05)
+    """
+    n_surrogates = check_count("n_surrogates", n_surrogates)
+    entropy = make_rng(rng).integers(2**63, size=2).tolist()
+    clustering = _clustering(model, entropy[0])
+    n_jobs = count_threads(model.n_jobs if n_jobs is None else n_jobs)
+    with (
+        verbosity(model.verbose if verbose is None else verbose),
+        _blas().limit(limits=1),
+    ):
+        source = model._source(open_signals(inst, model.picks))
+        data = _prepare(source, model, clustering.most, n_jobs)
+        draws = _null_draws(data, source)
+        with Workers(n_jobs, "Surrogates", n_surrogates * len(draws)) as workers:
+            tick = partial(workers.advance, 0)
+
+            def refit(draw: Callable[..., np.ndarray], index: int) -> float:
+                # A stream for each surrogate, so that no thread's timing matters.
+                patterns = draw(tick, np.random.default_rng([entropy[1], index]))
+                workers.advance()
+                return clustering.score(patterns)[0]
+
+            statistic, n_states = clustering.score(data.patterns(tick))
+            nulls = {
+                name: np.array(
+                    [*workers.map(partial(refit, draw), range(n_surrogates))]
+                )
+                for name, draw in draws.items()
+            }
+    return SynchrostateTest(
+        statistic, n_states, len(data.points), nulls, model.difference
+    )
+
+
+@dataclass(frozen=True)
+class _Clustering:
+    """The one procedure that the data and every surrogate go through."""
+
+    most: int
+    by_knee: bool
+    n_init: int
+    seed: int
+
+    def score(self, patterns: np.ndarray) -> tuple[float, int]:
+        """Centre patterns in place; return the statistic and the number of states."""
+        patterns -= patterns.mean(axis=0)
+        gram, weights = patterns @ patterns.T, np.full(len(patterns), 1 / len(patterns))
+        task = gram, weights, self.most, self.n_init, self.seed
+        if self.by_knee:
+            costs = np.array([found.cost for found in scan_kmeans(*task)])
+            n_states = find_knee(costs)
+            cost = costs[n_states - 1]
+        else:
+            n_states, cost = self.most, kmeans(*task).cost
+        n_pairs = patterns.shape[1] - np.sqrt(patterns.shape[1])  # both ways round
+        return float((gram.diagonal().mean() - cost) / n_pairs), n_states
+
+
+def _clustering(model: Synchrostates, seed: int) -> _Clustering:
+    if not isinstance(model, Synchrostates):
+        raise TypeError(
+            f"model must be a Synchrostates, got {type(model).__name__}. Call "
+            "synchrostate_test(Synchrostates(...), inst)."
+        )
+    fixed, most, _ = model._check_counts()
+    if fixed == 1:
+        raise ValueError(
+            "One state leaves nothing to test. Use n_states='knee', or 2 or more."
+        )
+    return _Clustering(most, fixed is None, model.n_init, seed)
+
+
+def _prepare(
+    source: PatternSource, model: Synchrostates, n_states: int, n_threads: int
+) -> ShiftedTrials | TurnedPhases:
+    n_trials = len(source.signals.segments) if source.averaged else 1
+    if source.averaged and n_trials < 2:
+        raise ValueError(
+            "Testing a trial average needs at least two good epochs, and there is one. "
+            "Pass more, or use average=False."
+        )
+    fewest = _SAMPLES_A_STATE * n_states
+    rings = make_rings(source, model.decomposition.detrend, model.decim, fewest)
+    kind = ShiftedTrials if source.averaged else TurnedPhases
+    data = kind(rings, model.difference, model.max_samples)
+    n_rows, n_channels = len(data.points), source.n_channels
+    if n_rows <= n_states:
+        raise ValueError(
+            f"{n_rows} samples are too few to test {n_states} states. Widen tmin and "
+            "tmax, lower decim, raise max_samples, or ask for fewer states."
+        )
+    a_row = n_rows + 2 * n_channels * (n_channels + n_trials * source.n_freqs)
+    check_fits(
+        8 * n_threads * n_rows * a_row,
+        f"Clustering {n_rows} samples of {n_channels} channels",
+        "Lower max_samples or n_jobs, raise decim, or pick fewer channels.",
+    )
+    return data
+
+
+def _null_draws(
+    data: ShiftedTrials | TurnedPhases, source: PatternSource
+) -> dict[str, Callable[..., np.ndarray]]:
+    """Return, for each null hypothesis, what makes a surrogate's patterns."""
+    if isinstance(data, TurnedPhases):
+        return {"stationary": data.patterns}
+    signals = source.signals
+    held = data.candidates(signals.scale, signals.info.get_channel_types())
+    draws = {name: partial(data.patterns, held=one) for name, one in held.items()}
+    return {"time_locked": data.patterns, **draws}

@@ -1,0 +1,153 @@
+"""The phase patterns of a recording, and of its surrogates under each null hypothesis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.memory import check_fits
+from ..simulation._surrogates_arrays import draw_turns
+from ..synchrostates._fitting import spread
+from ..synchrostates._patterns import Phases
+from ._synchrostates_rings import Ring
+
+_NO_RANK = 1e-10  # of the largest variance: what a reference or ICA has taken out
+_REFINEMENTS = 20  # of the most varying direction, which settles within a few
+
+Tick = Callable[[], None]  # called often, so that an interrupted test can stop
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """One pattern, and the time course with which it stays in place."""
+
+    pattern: np.ndarray  # (channel,)
+    course: np.ndarray  # (trial, frequency, point)
+
+
+class ShiftedTrials:
+    """Patterns averaged over trials, each of which may be shifted round its ring."""
+
+    def __init__(self, rings: list[Ring], difference: str, most: int | None) -> None:
+        first = rings[0]
+        self.n_freqs, self.n_channels = len(first.bands), len(first.spectrum)
+        self.points = spread(first.inside, most or first.n_points)
+        self._difference = difference
+        shape = len(rings), self.n_freqs, self.n_channels, first.n_points
+        check_fits(
+            16 * (np.prod(shape) + 4 * self.n_channels**2 * first.n_points),
+            "The coefficients of all trials",
+            "Narrow tmin and tmax, raise decim, or use fewer frequencies or channels.",
+        )
+        self._z = np.empty(shape, complex)
+        for trial, index in np.ndindex(shape[:2]):
+            self._z[trial, index] = rings[trial].coefficients(index)
+
+    def patterns(
+        self,
+        tick: Tick,
+        rng: np.random.Generator | None = None,
+        held: Held | None = None,
+    ) -> np.ndarray:
+        """Return packed patterns, a row a point; ``rng`` shifts all but ``held``."""
+        n_rows, count = len(self.points), len(self._z) * self.n_freqs
+        phases = Phases(n_rows, count, self.n_channels, self._difference)
+        rows = np.arange(n_rows)
+        for trial, z in enumerate(self._z):
+            moved = self.points + (0 if rng is None else rng.integers(z.shape[-1]))
+            z = z.take(moved, axis=-1, mode="wrap")
+            if held is not None:
+                course = held.course[trial]
+                change = course[:, self.points] - course.take(moved, -1, mode="wrap")
+                z += held.pattern[:, None] * change[:, None]
+            for observation, one in enumerate(z, trial * self.n_freqs):
+                phases.store(observation, one, rows)
+            tick()
+        out = np.zeros((n_rows, self.n_channels**2))
+        phases.add_patterns(slice(None), count, out)
+        return out / count
+
+    def candidates(self, scale: np.ndarray, types: list[str]) -> dict[str, Held]:
+        """Return two guesses at a single pattern: the strongest, and the most varying.
+
+        ``scale`` turns each channel's coefficients back into its physical unit.
+        """
+        units = _common_units(self._z, scale, np.array(types))
+        by_point = _covariances(self._z, units)
+        mean = by_point.mean(axis=0)
+        variances, axes = np.linalg.eigh(mean)
+        kept = variances > _NO_RANK * variances[-1]
+        whiten = axes[:, kept] / np.sqrt(variances[kept])
+        varying = whiten @ _most_varying(whiten.conj().T @ (by_point - mean) @ whiten)
+        held = {}
+        for name, weights in (("strongest", axes[:, -1]), ("most_varying", varying)):
+            # Regression on the filter's output leaves a rest that is uncorrelated with
+            # it, so shifting the rest keeps the covariance of the channels.
+            pattern = mean @ weights / (weights.conj() @ mean @ weights)
+            held[name] = Held(pattern / units, (weights.conj() * units) @ self._z)
+        return held
+
+
+class TurnedPhases:
+    """The patterns of a Raw or of single trials, whose Fourier phases may be turned."""
+
+    def __init__(self, rings: list[Ring], difference: str, most: int | None) -> None:
+        self.n_freqs, self.n_channels = len(rings[0].bands), len(rings[0].spectrum)
+        self._difference = difference
+        bounds = np.cumsum([0] + [len(ring.inside) for ring in rings])
+        self.points = spread(np.arange(bounds[-1]), most or bounds[-1])
+        cuts = np.searchsorted(self.points, bounds)
+        self._parts = [
+            (ring, ring.inside[self.points[low:high] - first], slice(low, high))
+            for ring, first, low, high in zip(
+                rings, bounds, cuts, cuts[1:], strict=False
+            )
+            if low < high
+        ]
+
+    def patterns(
+        self, tick: Tick, rng: np.random.Generator | None = None
+    ) -> np.ndarray:
+        """Return packed patterns, a row a point; with ``rng``, those of a surrogate."""
+        out = np.zeros((len(self.points), self.n_channels**2))
+        for ring, points, rows in self._parts:
+            turns = None if rng is None else draw_turns((), ring.n_times, rng)
+            phases = Phases(
+                len(points), self.n_freqs, self.n_channels, self._difference
+            )
+            for index in range(self.n_freqs):
+                phases.store(index, ring.coefficients(index, turns), points)
+                tick()
+            phases.add_patterns(slice(None), self.n_freqs, out[rows])
+        out /= self.n_freqs
+        return out
+
+
+def _common_units(z: np.ndarray, scale: np.ndarray, types: np.ndarray) -> np.ndarray:
+    """Return factors that give each type of sensor the same mean power."""
+    power = sum(np.sum(np.abs(trial) ** 2, axis=(0, 2)) for trial in z) * scale**2
+    return scale / np.sqrt([power[types == kind].mean() for kind in types])
+
+
+def _covariances(z: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """Return the spatial covariance at each point, over trials and frequencies.
+
+    Every trial and frequency has the same weight, as it has in the phase patterns.
+    """
+    totals = np.array([(np.abs(trial) ** 2).sum(axis=-1) @ units**2 for trial in z])
+    weights = 1 / np.sqrt(totals + np.finfo(float).tiny)[..., None]
+    out = np.empty((z.shape[-1], len(units), len(units)), complex)
+    for point in range(len(out)):
+        rows = (z[..., point] * weights * units).reshape(-1, len(units))
+        out[point] = rows.T @ rows.conj()
+    return out
+
+
+def _most_varying(changes: np.ndarray) -> np.ndarray:
+    """Find the unit vector u for which u^H D u varies most over Hermitian matrices D."""
+    stacked = changes.reshape(-1, changes.shape[-1])
+    direction = np.linalg.eigh(stacked.conj().T @ stacked)[1][:, -1]
+    for _ in range(_REFINEMENTS):
+        power = (changes @ direction @ direction.conj()).real
+        direction = np.linalg.eigh(np.tensordot(power, changes, 1))[1][:, -1]
+    return direction

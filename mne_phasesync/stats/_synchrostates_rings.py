@@ -1,0 +1,118 @@
+"""Stretches of data closed into rings, so that one transform serves all surrogates.
+
+Convolution round a ring commutes with circular shifts and with turns of Fourier phases.
+Shifting the coefficients of a zero-padded transform would not do: it leaves a cut in
+each surrogate that the smooth original lacks, and the original then clusters better.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from math import ceil
+
+import numpy as np
+from scipy import fft
+
+from .._core.memory import check_fits
+from .._core.screening import Segment
+from .._core.trend import detrend
+from ..decomposition._base import FilterBank
+from ..decomposition._transform import _response
+from ..simulation._surrogates_arrays import end_ramp
+from ..synchrostates._source import PatternSource
+
+_MARGIN = 2  # edge zones kept beside the time range; a wavelet has fallen to 2% there
+_POINTS_AN_EDGE = 3  # patterns change no faster than the shortest kernel's envelope
+_POINTS_A_CYCLE = 5  # but absolute differences jump with the carrier
+_NEGLIGIBLE = 1e-4  # of a kernel's peak gain
+
+Band = tuple[int, np.ndarray]  # a kernel's first Fourier bin, and its gains from there
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    """One epoch or good stretch, with coefficients at evenly spaced points round it."""
+
+    spectrum: np.ndarray  # (channel, bin), up to the last bin that a kernel passes
+    bands: list[Band]
+    n_times: int
+    n_points: int
+    inside: np.ndarray  # the points in the time range and outside the edge zones
+
+    def coefficients(self, index: int, turns: np.ndarray | None = None) -> np.ndarray:
+        """Return one frequency's (channel, point) coefficients, after any turns."""
+        first, gains = self.bands[index]
+        bins = slice(first, first + len(gains))
+        passed = self.spectrum[:, bins] * (
+            gains if turns is None else gains * turns[bins]
+        )
+        # Bins that are n_points apart look alike at the points, so they are summed.
+        offset = first % self.n_points
+        laps = ceil((offset + len(gains)) / self.n_points)
+        wound = np.zeros((len(passed), laps * self.n_points), complex)
+        wound[:, offset : offset + len(gains)] = passed
+        folded = wound.reshape(len(passed), laps, -1).sum(axis=1)
+        return fft.ifft(folded, norm="forward", overwrite_x=True)
+
+
+def make_rings(
+    source: PatternSource, order: int | None, decim: int, fewest: int
+) -> list[Ring]:
+    """Close each segment's part of the time range, detrended to ``order``, into a ring.
+
+    Points lie ``decim`` samples apart, or farther while patterns change little between
+    them and about ``fewest`` remain.
+    """
+    bank, signals = source.transform.bank, source.signals
+    spans = _usable_spans(source)
+    lengths = [high - low for low, high in spans.values()]
+    check_fits(
+        8 * source.n_channels * (sum(lengths) + 4 * max(lengths)),
+        "The spectra of this recording",
+        "Crop or resample it, or pick fewer channels.",
+    )
+    step = max(decim, min(_smooth_step(source), decim * len(source.usable) / fewest))
+    margin = _MARGIN * int(bank.edges.max())
+    bands_for = cache(lambda n_times: _bands(bank, n_times))
+    rings = []
+    for segment, (low, high) in spans.items():
+        start, stop = max(segment.start, low - margin), min(segment.stop, high + margin)
+        data = detrend(signals.read(segment.epoch, start, stop), order)
+        data -= end_ramp(data, shared=True)
+        bands = bands_for(stop - start)
+        n_bins = max(first + len(gains) for first, gains in bands)
+        spectrum = fft.rfft(data)[:, :n_bins] / signals.scale[:, None]
+        n_points = ceil((stop - start) / step)
+        samples = start + np.arange(n_points) * (stop - start) / n_points
+        inside = np.flatnonzero((samples >= low) & (samples < high))
+        rings.append(Ring(spectrum, bands, stop - start, n_points, inside))
+    return rings
+
+
+def _usable_spans(source: PatternSource) -> dict[Segment, tuple[int, int]]:
+    """Return the samples of each segment that the model would cluster, if any."""
+    spans = {}
+    for segment in source.signals.segments:
+        low, high = source.interior(segment)
+        low, high = max(low, source.samples[0]), min(high, source.samples[-1] + 1)
+        if low < high:
+            spans[segment] = int(low), int(high)
+    return spans
+
+
+def _smooth_step(source: PatternSource) -> float:
+    """Return the number of samples over which patterns change little."""
+    bank = source.transform.bank
+    step = bank.edges.min() / _POINTS_AN_EDGE
+    if source.difference == "absolute":
+        step = min(step, source.signals.sfreq / bank.freqs.max() / _POINTS_A_CYCLE)
+    return float(step)
+
+
+def _bands(bank: FilterBank, n_times: int) -> list[Band]:
+    bands = []
+    for index, kernel in enumerate(bank.kernels):
+        gains = _response(bank.kernels, complex, index, n_times, len(kernel))
+        gains = gains[: n_times // 2 + 1]
+        passed = np.flatnonzero(np.abs(gains) >= _NEGLIGIBLE * np.abs(gains).max())
+        bands.append((int(passed[0]), gains[passed[0] : passed[-1] + 1].copy()))
+    return bands
