@@ -1,0 +1,236 @@
+"""What the feature transformers share: their input, their columns, and damaged data."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from math import ceil
+from typing import Any, Self
+
+import mne
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.checks import check_finite, list_names
+from .._core.log import Verbose, verbosity, warn
+from .._core.memory import check_fits
+from .._core.picks import resolve_picks
+from .._core.screening import Segment, screen
+from .._core.selection import check_info
+from .._core.signals import _CONSTANT_SAMPLES, _CONSTANT_SECONDS, _load_epochs, _real
+from .._core.threads import Workers
+
+# Turns a (channel, time) window, and which of its channels are sound, into one row.
+RowMaker = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
+    """One row of features for each window, which no other window affects."""
+
+    info: mne.Info
+    picks: Any
+    padding: float
+    n_jobs: int | None
+    verbose: Verbose
+    _min_channels = 1
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Fix the columns.
+
+        Parameters
+        ----------
+        X : Epochs | array, shape (n_windows, n_channels, n_times)
+            The windows. An array has all the channels of ``info``, in its order.
+        y : None
+            Ignored; it is there for scikit-learn.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
+        check_info(self.info)
+        self.__dict__.pop(
+            "columns_", None
+        )  # a fit that fails must not leave half of one
+        with verbosity(self.verbose):
+            self._picks = resolve_picks(self.info, self.picks)
+            self.ch_names_ = [str(self.info.ch_names[pick]) for pick in self._picks]
+            self._require_channels(self._min_channels)
+            data = self._read(X)
+            self._sfreq, self._n_times = float(self.info["sfreq"]), data.shape[-1]
+            padding = count_padding(self.padding, self._sfreq)
+            self._span = padding, self._n_times - padding
+            if self._n_times - 2 * padding < 2:
+                raise ValueError(
+                    f"padding={self.padding} s at each end leaves nothing of windows "
+                    f"that last {self._n_times / self._sfreq:g} s. Give the padding that "
+                    "they were cut with, in seconds."
+                )
+            self.columns_ = self._prepare(data)
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Compute the features.
+
+        Parameters
+        ----------
+        X : Epochs | array, shape (n_windows, n_channels, n_times)
+            Windows as long as those in :meth:`fit`. The channels of Epochs are found
+            by name.
+
+        Returns
+        -------
+        array, shape (n_windows, n_features)
+            A row for every window. Where a channel is constant for 0.2 s or more, the
+            features that rest on it are NaN, with a warning.
+        """
+        check_is_fitted(self, "columns_")
+        with verbosity(self.verbose):
+            data = self._read(X)
+            if data.shape[-1] != self._n_times:
+                raise ValueError(
+                    f"These windows have {data.shape[-1]} samples, and those in fit had "
+                    f"{self._n_times}. Features depend on the length: cut both alike."
+                )
+            check_fits(
+                8 * len(data) * len(self.columns_),
+                "The features",
+                "Use fewer channels, frequencies or windows.",
+            )
+            return self._compute(data, self._find_sound(data))
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Name the columns, as ``"measure|band|channels"``.
+
+        Parameters
+        ----------
+        input_features : None
+            Ignored; it is there for scikit-learn.
+
+        Returns
+        -------
+        array of str, shape (n_features,)
+            The names.
+        """
+        check_is_fitted(self, "columns_")
+        return np.array(self.columns_, object)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "columns_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        return tags
+
+    @abstractmethod
+    def _prepare(self, data: np.ndarray) -> list[str]:
+        """Check the settings, keep what transform needs, and name the columns."""
+
+    @abstractmethod
+    def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
+        """Return the features; ``sound`` is (window, channel)."""
+
+    def _require_channels(self, least: int) -> None:
+        if len(self.ch_names_) < least:
+            raise ValueError(
+                "Synchrony needs at least two channels, and has "
+                f"{list_names(self.ch_names_)}. Check picks, info['bads'] and the "
+                "channel types."
+            )
+
+    def _read(self, X: Any) -> np.ndarray:
+        """Return the picked channels as (window, channel, time), never to be changed."""
+        if isinstance(X, mne.BaseEpochs):
+            return self._read_epochs(X)
+        if isinstance(X, list | tuple) and X and isinstance(X[0], mne.BaseEpochs):
+            # This is how scikit-learn's splitters hand over Epochs.
+            return np.concatenate([self._read_epochs(each) for each in X])
+        if isinstance(X, mne.io.BaseRaw):
+            raise TypeError("Features are computed on windows: use cut_windows first.")
+        data, n_channels = _real(np.asarray(X)), len(self.info.ch_names)
+        if data.ndim != 3 or data.shape[1] != n_channels or not len(data):
+            raise ValueError(
+                f"X must be Epochs, or an array of shape (n_windows, {n_channels}, "
+                f"n_times) with all the channels of info; got shape {data.shape}."
+            )
+        return _take(data, self._picks)
+
+    def _read_epochs(self, epochs: mne.BaseEpochs) -> np.ndarray:
+        if not np.isclose(epochs.info["sfreq"], self.info["sfreq"], rtol=1e-6):
+            raise ValueError(
+                f"The epochs are sampled at {epochs.info['sfreq']:g} Hz, and info at "
+                f"{self.info['sfreq']:g} Hz. Resample them, or pass their own info."
+            )
+        newly_bad = set(epochs.info["bads"]) - set(self.info["bads"])
+        usable = set(epochs.ch_names) - newly_bad
+        if lacking := [name for name in self.ch_names_ if name not in usable]:
+            raise ValueError(
+                "The features need channels that are missing or marked bad in these "
+                f"epochs: {list_names(lacking)}. Interpolate them, or leave them out "
+                "with picks."
+            )
+        rows = [epochs.ch_names.index(name) for name in self.ch_names_]
+        return _take(_load_epochs(epochs)[1], np.array(rows))
+
+    def _find_sound(self, data: np.ndarray) -> np.ndarray:
+        """Mark the (window, channel) places without a constant stretch."""
+        n_windows, n_channels, n_times = data.shape
+        shortest = max(ceil(_CONSTANT_SECONDS * self._sfreq - 1e-9), _CONSTANT_SAMPLES)
+        found = screen(
+            lambda window, start, stop: data[window, :, start:stop],
+            [Segment(window, 0, n_times) for window in range(n_windows)],
+            n_channels,
+            min(shortest, n_times),
+        )
+        names = np.array(self.ch_names_)
+        if found.not_finite is not None:
+            rows, where = found.not_finite
+            raise ValueError(
+                f"NaN or Inf in channel {list_names(names[rows])} of window "
+                f"{where.epoch}. Drop the window, or leave the channel out with picks."
+            )
+        sound = np.ones((n_windows, n_channels), bool)
+        for row, where in found.constant:
+            sound[where.epoch, row] = False
+        if not sound.all():
+            warn(
+                f"Flat channels or constant stretches in {list_names(names[~sound.all(0)])}"
+                f", in {np.sum(~sound.all(1))} of {n_windows} windows. The features that "
+                "rest on them are NaN there. Impute those, as the ready-made pipelines "
+                "do, drop the windows, or leave the channels out with picks."
+            )
+        return sound
+
+
+class FixedFeatures(WindowFeatures):
+    """Features that learn nothing in ``fit``, so that all folds may share them."""
+
+    def _by_window(
+        self, make_row: RowMaker, data: np.ndarray, sound: np.ndarray
+    ) -> np.ndarray:
+        """Fill a row for each window that has enough sound channels, in threads."""
+        features = np.full((len(data), len(self.columns_)), np.nan)
+        with Workers(self.n_jobs, "Features", len(data)) as workers:
+
+            def fill(window: int) -> None:
+                if sound[window].sum() >= self._min_channels:
+                    features[window] = make_row(data[window], sound[window]).ravel()
+                workers.advance()
+
+            workers.run(fill, range(len(data)))
+        return features
+
+
+def count_padding(padding: float, sfreq: float) -> int:
+    """Turn the padding at one end into samples."""
+    if check_finite("padding", padding) < 0:
+        raise ValueError(f"padding must be 0 or more seconds, got {padding!r}.")
+    return round(padding * sfreq)
+
+
+def _take(data: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    if not np.array_equal(rows, np.arange(data.shape[1])):
+        data = data[:, rows]
+    return np.ascontiguousarray(data, float)

@@ -1,0 +1,267 @@
+"""Cross-validation that keeps groups whole and tunes inside the folds."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.model_selection import GridSearchCV, ParameterGrid
+
+from .._core.checks import check_count, check_finite, check_option, list_names
+from .._core.log import Verbose, verbosity, warn
+from .._core.rng import Seed, make_rng
+from .._core.threads import Workers
+from ._evaluation import Evaluation, Predictions
+from ._folds import Design, Split, make_design, make_splits
+from ._rows import Rows
+from ._scores import balanced_accuracy
+
+
+def evaluate(
+    estimator: Any,
+    X: Any,
+    y: Any,
+    *,
+    groups: Any,
+    recordings: Any = None,
+    param_grid: Any = None,
+    cv: Any = None,
+    inner_cv: int | None = None,
+    split: str = "groups",
+    positive: Any = None,
+    confidence: float = 0.95,
+    n_permutations: int = 0,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Evaluation:
+    """Score a classifier on groups that it has never seen.
+
+    Each window is predicted once, by a model that was tuned and fitted without its
+    group. Features of this package that learn nothing are computed once for all folds,
+    where they stand first in a pipeline.
+
+    Parameters
+    ----------
+    estimator : scikit-learn classifier
+        It is cloned, never changed. Of a ``GridSearchCV``, only the estimator and the
+        grid are used, as if passed apart.
+    X : Epochs | array | DataFrame
+        What the estimator takes, with one entry for each window.
+    y : array-like, shape (n_windows,)
+        The classes. Each must live in at least two groups, or three for tuning.
+    groups : array-like, shape (n_windows,)
+        Whose each window is. To speak of new subjects, pass subjects.
+    recordings : array-like, shape (n_windows,) | None
+        Which recording each window is from. By default, a group's windows of one class
+        make one recording.
+    param_grid : dict | list of dict | None
+        Settings to choose among, as for ``GridSearchCV``. Each fold chooses by balanced
+        accuracy in grouped folds of its own training data; a tie goes to the first.
+    cv : int | splitter | None
+        The number of stratified folds, or a scikit-learn splitter that tests each
+        window once. By default 5, or fewer if a class has fewer groups.
+    inner_cv : int | None
+        The number of folds for tuning, with the same default.
+    split : "groups" | "random"
+        ``"random"`` deals windows to folds regardless of their group. It flatters, warns,
+        and is there to show by how much.
+    positive : label | None
+        Of two classes, the one that sensitivity refers to. By default, the last in
+        sorted order.
+    confidence : float
+        The level of the intervals.
+    n_permutations : int
+        How often to repeat everything with whole recordings relabelled, for a p-value.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of the folds and relabellings. The estimator keeps its own.
+    n_jobs : int | None
+        The number of folds fitted at once, in threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE.
+
+    Returns
+    -------
+    Evaluation
+        The scores, their intervals, and every prediction.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.linear_model import LogisticRegression
+    >>> from mne_phasesync.decoding import evaluate
+    >>> y, subjects = np.tile([0, 1], 100), np.repeat(np.arange(10), 20)
+    >>> X = np.random.default_rng(0).normal(3 * y)[:, None]
+    >>> evaluate(LogisticRegression(), X, y, groups=subjects, rng=0)
+    <Evaluation | balanced accuracy 0.9... (95% interval ...), chance 0.50, 10 groups...>
+    """
+    check_option("split", split, ("groups", "random"))
+    n_permutations = check_count("n_permutations", n_permutations, 0)
+    if inner_cv is not None:
+        check_count("inner_cv", inner_cv, 2)
+    if not 0 < check_finite("confidence", confidence) < 1:
+        raise ValueError(f"confidence must lie between 0 and 1, got {confidence!r}.")
+    generator = make_rng(rng)
+    with verbosity(verbose):
+        rows = Rows(X)
+        design = make_design(len(rows), y, groups, recordings)
+        positive_code = _find_positive(design, positive)
+        settings, models = _list_candidates(estimator, param_grid)
+        plan = _Plan(cv, inner_cv, split == "groups", len(models) > 1, generator)
+        folds = plan.make_folds(design)  # refuses before any feature is computed
+        if split == "random":
+            warn(
+                "With split='random', a recording's windows are both learnt and tested. "
+                "Recognising the recording is then enough to score well, even on labels "
+                "that mean nothing. Report the result of split='groups'."
+            )
+        fitter = _Fitter([rows.adapt(model) for model in models], _find_method(models))
+        total = len(folds) * (1 + n_permutations)
+        with Workers(n_jobs, "Cross-validation", total) as workers:
+            predictions, chosen = fitter.run(design, folds, workers)
+            null = []
+            for _ in range(n_permutations):
+                other = design.permute(generator)
+                guesses = fitter.run(other, plan.make_folds(other), workers)[0]
+                null.append(balanced_accuracy(other.codes, guesses.codes))
+    return Evaluation(
+        design,
+        predictions,
+        group_names=np.unique(np.asarray(groups)),
+        best_params=[settings[index] for index in chosen],
+        null=np.array(null),
+        split=split,
+        positive=positive_code,
+        confidence=confidence,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Fold:
+    train: np.ndarray
+    test: np.ndarray
+    inner: list[Split]  # splits of ``train``, for tuning
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    cv: Any
+    inner_cv: int | None
+    by_group: bool
+    tunes: bool
+    rng: np.random.Generator
+
+    def make_folds(self, design: Design) -> list[_Fold]:
+        seed = int(self.rng.integers(2**32))
+        return [
+            _Fold(train, test, self._split_again(design, train, seed))
+            for train, test in make_splits(design, self.cv, self.by_group, seed)
+        ]
+
+    def _split_again(self, design: Design, train: np.ndarray, seed: int) -> list[Split]:
+        if not self.tunes:
+            return []
+        inside = design.take(train)
+        counts, needed = inside.count_groups(), self.inner_cv or 2
+        if self.by_group and counts.min() < needed:
+            raise ValueError(
+                f"Too few groups to tune: in one fold's training data class "
+                f"{design.classes[counts.argmin()]} lives in {counts.min()}, and {needed} "
+                "are needed. Add groups, lower inner_cv, or leave out param_grid."
+            )
+        splits = make_splits(inside, self.inner_cv, self.by_group, seed)
+        return [(train[learn], train[check]) for learn, check in splits]
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitter:
+    models: list[Any]  # the candidates, which take row numbers
+    method: str  # the one that gives scores
+
+    def run(
+        self, design: Design, folds: list[_Fold], workers: Workers
+    ) -> tuple[Predictions, list[int]]:
+        """Predict every window; also return the candidate that each fold chose."""
+        codes, numbers = np.empty_like(design.codes), np.empty_like(design.codes)
+        scores, chosen = np.empty((len(codes), len(design.classes))), []
+        results = workers.map(partial(self._run_fold, design, workers), folds)
+        for number, (fold, result) in enumerate(zip(folds, results, strict=True)):
+            best, codes[fold.test], scores[fold.test] = result
+            numbers[fold.test] = number
+            chosen.append(best)
+        return Predictions(codes, scores, numbers), chosen
+
+    def _run_fold(
+        self, design: Design, workers: Workers, fold: _Fold
+    ) -> tuple[int, np.ndarray, np.ndarray]:
+        best = 0
+        if fold.inner:
+            merits = [_try(model, design, fold.inner, workers) for model in self.models]
+            best = int(np.argmax(merits))
+        model = clone(self.models[best]).fit(fold.train, design.labels[fold.train])
+        codes = _predict(model, design, fold.test)
+        workers.advance()
+        if self.method == "predict":
+            return best, codes, np.eye(len(design.classes))[codes]
+        scores = getattr(model, self.method)(fold.test).reshape(len(codes), -1)
+        return (
+            best,
+            codes,
+            np.hstack([-scores, scores]) if scores.shape[1] == 1 else scores,
+        )
+
+
+def _try(model: Any, design: Design, splits: list[Split], workers: Workers) -> float:
+    """Return a candidate's balanced accuracy over all the splits."""
+    truth, guesses = [], []
+    for train, test in splits:
+        fitted = clone(model).fit(train, design.labels[train])
+        truth.append(design.codes[test])
+        guesses.append(_predict(fitted, design, test))
+        workers.advance(0)
+    return balanced_accuracy(np.concatenate(truth), np.concatenate(guesses))
+
+
+def _predict(model: Any, design: Design, rows: np.ndarray) -> np.ndarray:
+    labels = np.asarray(model.predict(rows))
+    if labels.shape != rows.shape or not np.isin(labels, design.classes).all():
+        raise ValueError(
+            "The estimator must be a classifier that predicts one of y's classes for "
+            "each window."
+        )
+    return np.searchsorted(design.classes, labels)
+
+
+def _list_candidates(estimator: Any, grid: Any) -> tuple[list[dict], list[Any]]:
+    if isinstance(estimator, GridSearchCV):
+        if grid is not None:
+            raise ValueError("Give a GridSearchCV or param_grid, not both.")
+        estimator, grid = estimator.estimator, estimator.param_grid
+    settings = list(ParameterGrid(grid or {}))
+    # The settings are cloned too, since they may be estimators.
+    models = [clone(estimator).set_params(**clone(s, safe=False)) for s in settings]
+    if not all(hasattr(model, "predict") for model in models):
+        raise TypeError(
+            "The estimator cannot predict. Put the features in a pipeline that ends in "
+            "a classifier."
+        )
+    return settings, models
+
+
+def _find_method(models: list[Any]) -> str:
+    """Name a source of scores that all candidates have, so that folds are comparable."""
+    methods = "predict_proba", "decision_function", "predict"
+    return next(name for name in methods if all(hasattr(m, name) for m in models))
+
+
+def _find_positive(design: Design, positive: Any) -> int:
+    classes = design.classes.tolist()
+    if positive is None:
+        return len(classes) - 1
+    if len(classes) > 2 or positive not in classes:
+        raise ValueError(
+            f"positive must be one of two classes, got {positive!r} for "
+            f"{list_names(classes)}. With more classes, leave it out."
+        )
+    return classes.index(positive)

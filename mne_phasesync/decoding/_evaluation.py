@@ -1,0 +1,327 @@
+"""The result of an evaluation."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn import metrics
+
+from .._core.checks import check_option
+from ._folds import Design
+from ._scores import balanced_accuracy, group_interval, mean_auc, recalls
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_UNITS = ("window", "recording")
+Interval = tuple[float, float]
+
+
+class Predictions(NamedTuple):
+    """What was said of each window while it was held out."""
+
+    codes: np.ndarray
+    scores: np.ndarray  # (window, class)
+    folds: np.ndarray
+
+
+class _Units(NamedTuple):
+    """Windows or recordings, with their true and predicted classes."""
+
+    codes: np.ndarray
+    predicted: np.ndarray
+    scores: np.ndarray
+    groups: np.ndarray
+
+
+class Evaluation:
+    """How well a classifier did on held-out data. Made by :func:`evaluate`.
+
+    Scores pool the predictions of all folds. A recording is given the class that most
+    of its windows got, and their mean score, which also breaks ties.
+
+    Attributes
+    ----------
+    classes : array
+        The labels, sorted.
+    chance : float
+        The balanced accuracy of guessing: one over the number of classes.
+    best_params : list of dict
+        The settings that each fold chose.
+    null_accuracies : array, shape (n_permutations,)
+        The balanced accuracy after each relabelling.
+    split : "groups" | "random"
+        How the folds were made.
+    confidence : float
+        The level of the intervals.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.svm import SVC
+    >>> from mne_phasesync.decoding import evaluate
+    >>> y, subjects = np.tile([0, 1], 20), np.repeat(np.arange(10), 4)
+    >>> result = evaluate(SVC(), 1.0 * y[:, None], y, groups=subjects)
+    >>> result.accuracy, result.auc, np.round(result.interval, 2).tolist()
+    (1.0, 1.0, [0.69, 1.0])
+    """
+
+    def __init__(
+        self,
+        design: Design,
+        predictions: Predictions,
+        *,
+        group_names: np.ndarray,
+        best_params: list[dict[str, Any]],
+        null: np.ndarray,
+        split: str,
+        positive: int,
+        confidence: float,
+    ) -> None:
+        self.classes, self.chance = design.classes, 1 / len(design.classes)
+        self.best_params, self.null_accuracies = best_params, null
+        self.split, self.confidence = split, confidence
+        self._folds, self._group_names = predictions.folds, group_names
+        self._positive = positive
+        self._windows = _Units(design.codes, *predictions[:2], design.groups)
+        self._recordings = _vote(design, predictions)
+
+    @property
+    def accuracy(self) -> float:
+        """The balanced accuracy by window: the mean of the classes' accuracies."""
+        return balanced_accuracy(*self._windows[:2])
+
+    @cached_property
+    def interval(self) -> Interval:
+        """The interval of :attr:`accuracy`, from how much the groups differ."""
+        return self._summarize("window", _accuracy)[1:]
+
+    @property
+    def recording_accuracy(self) -> float:
+        """The balanced accuracy by recording."""
+        return balanced_accuracy(*self._recordings[:2])
+
+    @property
+    def class_accuracy(self) -> dict[Any, float]:
+        """The share of each class's windows that were predicted rightly."""
+        shares = recalls(*self._windows[:2]).tolist()
+        return dict(zip(self.classes.tolist(), shares, strict=True))
+
+    @property
+    def auc(self) -> float:
+        """The area under the ROC by window; for more classes, the mean of each's."""
+        return mean_auc(self._windows.codes, self._windows.scores)
+
+    @property
+    def sensitivity(self) -> float:
+        """The accuracy on the positive class; for more classes, the mean of each's."""
+        return _sensitivity(self._windows, self._positives)
+
+    @property
+    def specificity(self) -> float:
+        """The share of other windows not taken for the positive class, likewise."""
+        return _specificity(self._windows, self._positives)
+
+    @property
+    def p_value(self) -> float | None:
+        """The permutation p-value of :attr:`accuracy`; None without permutations."""
+        if not len(self.null_accuracies):
+            return None
+        exceedances = np.sum(self.null_accuracies >= self.accuracy - 1e-12)
+        return float(1 + exceedances) / (1 + len(self.null_accuracies))
+
+    def confusion_matrix(self, by: str = "window") -> pd.DataFrame:
+        """Count the predictions.
+
+        Parameters
+        ----------
+        by : "window" | "recording"
+            What is counted.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each true class, and a column for each predicted one.
+        """
+        return pd.DataFrame(
+            metrics.confusion_matrix(*self._units(by)[:2]),
+            pd.Index(self.classes, name="true"),
+            pd.Index(self.classes, name="predicted"),
+        )
+
+    def roc_curve(self, by: str = "window") -> pd.DataFrame:
+        """Trace the ROC of the positive class, or of each of more than two.
+
+        Parameters
+        ----------
+        by : "window" | "recording"
+            What is classified.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``class``, ``threshold``, ``sensitivity`` and ``specificity``.
+        """
+        units, curves = self._units(by), []
+        for code in self._positives:
+            false, true, at = metrics.roc_curve(
+                units.codes == code, units.scores[:, code]
+            )
+            columns = {"threshold": at, "sensitivity": true, "specificity": 1 - false}
+            curves.append(pd.DataFrame({"class": self.classes[code], **columns}))
+        return pd.concat(curves, ignore_index=True)
+
+    def to_data_frame(self, kind: str = "scores") -> pd.DataFrame:
+        """Tabulate the scores, or the predictions behind them.
+
+        Parameters
+        ----------
+        kind : "scores" | "groups" | "windows"
+            ``"scores"`` has each score by window and by recording, with the ends of its
+            interval and its chance level. ``"groups"`` has each group's accuracy,
+            balanced over the classes that it has. ``"windows"`` has each window's
+            group, fold, class, prediction and scores.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The table.
+        """
+        check_option("kind", kind, ("scores", "groups", "windows"))
+        if kind == "scores":
+            rows = [
+                (name, by, *self._summarize(by, score), chance, self.split)
+                for by in _UNITS
+                for name, score, chance in self._list_scores()
+            ]
+            columns = ["score", "by", "value", "low", "high", "chance", "split"]
+            return pd.DataFrame(rows, columns=columns)
+        codes, predicted, scores, groups = self._windows
+        if kind == "groups":
+            own = (groups == group for group in range(len(self._group_names)))
+            shares = [balanced_accuracy(codes[rows], predicted[rows]) for rows in own]
+            table = {"n_windows": np.bincount(groups), "accuracy": shares}
+            return pd.DataFrame({"group": self._group_names, **table})
+        return pd.DataFrame(
+            {
+                "group": self._group_names[groups],
+                "fold": self._folds,
+                "true": self.classes[codes],
+                "predicted": self.classes[predicted],
+                **{
+                    f"score {name}": scores[:, k] for k, name in enumerate(self.classes)
+                },
+            }
+        )
+
+    def plot(
+        self, by: str = "window", *, axes: Any = None, show: bool = True
+    ) -> "Figure":
+        """Plot the accuracies with their intervals, the confusion matrix and the ROC.
+
+        Parameters
+        ----------
+        by : "window" | "recording"
+            What is classified.
+        axes : list of matplotlib.axes.Axes | None
+            Three axes. None makes a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._decoding import Summary, plot_evaluation
+
+        scores = self._list_scores()[: 1 + len(self.classes)]
+        summary = Summary(
+            accuracies=np.array([self._summarize(by, score) for _, score, _ in scores]),
+            confusion=self.confusion_matrix(by),
+            roc=self.roc_curve(by),
+            auc=_auc(self._units(by)),
+            confidence=self.confidence,
+            p_value=self.p_value if by == "window" else None,
+            unit=by,
+            leaks=self.split == "random",
+        )
+        return plot_evaluation(summary, axes, show)
+
+    def __repr__(self) -> str:
+        low, high = self.interval
+        p_value = "" if self.p_value is None else f", p = {self.p_value:.3g}"
+        caveat = ", RANDOM SPLIT" if self.split == "random" else ""
+        return (
+            f"<Evaluation | balanced accuracy {self.accuracy:.2f} "
+            f"({100 * self.confidence:g}% interval {low:.2f} to {high:.2f}), chance "
+            f"{self.chance:.2f}{p_value}, {len(self._group_names)} groups, "
+            f"{len(self._folds)} windows{caveat}>"
+        )
+
+    @property
+    def _positives(self) -> list[int]:
+        count = len(self.classes)
+        return [self._positive] if count == 2 else list(range(count))
+
+    def _units(self, by: str) -> _Units:
+        check_option("by", by, _UNITS)
+        return self._windows if by == "window" else self._recordings
+
+    def _list_scores(self) -> list[tuple[str, Callable[[_Units], float], float]]:
+        """List each score's name, its function, and its value for even guessing."""
+
+        def on(rate: Any, codes: list[int]) -> Callable[[_Units], float]:
+            return lambda units: rate(units, codes)
+
+        return [
+            ("balanced accuracy", _accuracy, self.chance),
+            *(
+                (f"accuracy on {name}", on(_sensitivity, [code]), self.chance)
+                for code, name in enumerate(self.classes)
+            ),
+            ("AUC", _auc, 0.5),
+            ("sensitivity", on(_sensitivity, self._positives), self.chance),
+            ("specificity", on(_specificity, self._positives), 1 - self.chance),
+        ]
+
+    def _summarize(
+        self, by: str, score: Callable[[_Units], float]
+    ) -> tuple[float, float, float]:
+        """Return a score and the ends of its interval."""
+        units = self._units(by)
+
+        def on_rows(rows: np.ndarray) -> float:
+            return score(_Units(*(column[rows] for column in units)))
+
+        return score(units), *group_interval(on_rows, units.groups, self.confidence)
+
+
+def _vote(design: Design, predictions: Predictions) -> _Units:
+    firsts = design.first_windows
+    votes, scores = np.zeros((2, len(firsts), len(design.classes)))
+    np.add.at(votes, (design.recordings, predictions.codes), 1)
+    np.add.at(scores, design.recordings, predictions.scores)
+    scores /= votes.sum(axis=1, keepdims=True)
+    leading = votes == votes.max(axis=1, keepdims=True)
+    winners = np.where(leading, scores, -np.inf).argmax(axis=1)
+    return _Units(design.codes[firsts], winners, scores, design.groups[firsts])
+
+
+def _accuracy(units: _Units) -> float:
+    return balanced_accuracy(units.codes, units.predicted)
+
+
+def _auc(units: _Units) -> float:
+    return mean_auc(units.codes, units.scores)
+
+
+def _sensitivity(units: _Units, positives: list[int]) -> float:
+    return float(recalls(units.codes, units.predicted)[positives].mean())
+
+
+def _specificity(units: _Units, positives: list[int]) -> float:
+    rates = [np.mean(units.predicted[units.codes != k] != k) for k in positives]
+    return float(np.mean(rates))

@@ -1,0 +1,171 @@
+"""The power and synchrony of empirical modes, as features."""
+
+from functools import partial
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._core.checks import check_option
+from .._core.log import Verbose
+from .._core.pairs import Pairs
+from .._core.windows import make_windows
+from ..modes._hilbert import bin_edges, check_freqs, hilbert_power
+from ..modes._locking import Grid, mode_synchrony
+from ..modes._settings import Settings
+from ..modes._sift import sift, warn_if_capped
+from ._base import FixedFeatures
+from ._synchrony import list_pairs, name_freqs, name_pairs
+
+
+class ModeFeatures(FixedFeatures):
+    """The power and the synchrony of empirical modes, by frequency [1]_.
+
+    Power is the Hilbert spectrum of each channel, sifted alone, as a mean over time on
+    the scale of a power spectral density. Synchrony is that of
+    :func:`~mne_phasesync.compute_mode_synchrony`, each pair sifted together, as a mean
+    over sliding windows. Each window of ``X`` is sifted alone, with its padding. The
+    columns run by frequency, and within it power comes first.
+
+    Parameters
+    ----------
+    info : mne.Info
+        The channels and sampling rate of the windows.
+    freqs : array-like | None
+        The centres of the bins in Hz, rising. By default 1, 2, ..., 30.
+    kind : "both" | "power" | "synchrony"
+        The features. Synchrony takes a sift for every pair, so pick few channels.
+    window : float | None
+        The seconds behind each value of synchrony. None is the whole, without padding.
+    step : float | None
+        Seconds from one such value to the next. By default, ``window``.
+    threshold : float
+        A mode counts for synchrony only if, in both channels, its amplitude reaches
+        this share of the channel's standard deviation.
+    n_sifts : int | None
+        As in :func:`~mne_phasesync.compute_modes`.
+    picks : str | list | slice | None
+        The channels, as in MNE. By default, the good data channels of ``info``.
+    padding : float
+        The seconds at each end of a window that are cropped after the sift.
+    n_jobs : int | None
+        The number of threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The channels used.
+    bands_ : list of str
+        The frequencies, in the order of the columns.
+    columns_ : list of str
+        The names of the features.
+
+    References
+    ----------
+    .. [1] Li, Looney, Park, Tanaka, Cao and Mandic. Phase-based brain consciousness
+       analysis.
+
+    Examples
+    --------
+    >>> import mne, numpy as np
+    >>> from mne_phasesync.decoding import ModeFeatures
+    >>> turns = 2 * np.pi * np.arange(500) / 250
+    >>> X = np.array([[np.cos(10 * turns), np.sin(10 * turns)]])
+    >>> info = mne.create_info(["Fp1", "Fp2"], 250, "eeg")
+    >>> ModeFeatures(info, [8, 10, 12], "synchrony").fit_transform(X).round(2)
+    array([[0., 1., 0.]])
+    """
+
+    def __init__(
+        self,
+        info: mne.Info,
+        freqs: Any = None,
+        kind: str = "both",
+        *,
+        window: float | None = 1.0,
+        step: float | None = None,
+        threshold: float = 0.2,
+        n_sifts: int | None = None,
+        picks: Any = None,
+        padding: float = 0.0,
+        n_jobs: int | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.info = info
+        self.freqs = freqs
+        self.kind = kind
+        self.window = window
+        self.step = step
+        self.threshold = threshold
+        self.n_sifts = n_sifts
+        self.picks = picks
+        self.padding = padding
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _prepare(self, data: np.ndarray) -> list[str]:
+        check_option("kind", self.kind, ("both", "power", "synchrony"))
+        freqs = np.arange(1, 31) if self.freqs is None else self.freqs
+        self._freqs = check_freqs(freqs, self._sfreq)
+        self._settings: dict[str, Settings] = {}
+        places = {}
+        if self.kind != "synchrony":
+            self._settings["power"] = Settings("sift", n_sifts=self.n_sifts)
+            places["mode_power"] = self.ch_names_
+        if self.kind != "power":
+            self._require_channels(2)
+            self._settings["synchrony"] = Settings("bivariate", n_sifts=self.n_sifts)
+            whole = (self._span[1] - self._span[0]) / self._sfreq
+            seconds = whole if self.window is None else self.window
+            windows = make_windows(self._span, self._sfreq, seconds, self.step)
+            self._grid = Grid(self._sfreq, self._freqs, windows, self.threshold)
+            places["mode_synchrony"] = name_pairs(self.ch_names_)
+        self.bands_ = name_freqs(self._freqs)
+        return [
+            f"{measure}|{band}|{name}"
+            for band in self.bands_
+            for measure, names in places.items()
+            for name in names
+        ]
+
+    def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
+        capped: list[int] = []
+        features = self._by_window(partial(self._make_row, capped), data, sound)
+        warn_if_capped(sum(capped))
+        return features
+
+    def _make_row(
+        self, capped: list[int], window: np.ndarray, sound: np.ndarray
+    ) -> np.ndarray:
+        parts = {"power": self._power, "synchrony": self._synchrony}
+        blocks, counts = zip(
+            *(parts[kind](window, sound) for kind in self._settings), strict=True
+        )
+        capped.append(sum(counts))
+        return np.vstack(blocks).T
+
+    def _power(self, window: np.ndarray, sound: np.ndarray) -> tuple[np.ndarray, int]:
+        """Return (channel, freq) values, and the number of modes that met the cap."""
+        sifted = sift(window[sound], self._settings["power"])
+        squares = hilbert_power(
+            sifted.modes, self._sfreq, self._freqs, slice(*self._span)
+        )
+        values = np.full((len(sound), len(self._freqs)), np.nan)
+        values[sound] = squares.mean(axis=-1) / (2 * np.diff(bin_edges(self._freqs)))
+        return values, sifted.n_capped
+
+    def _synchrony(
+        self, window: np.ndarray, sound: np.ndarray
+    ) -> tuple[np.ndarray, int]:
+        """Return (pair, freq) values, and the number of modes that met the cap."""
+        pairs = list_pairs(len(sound), directed=False)
+        known = sound[pairs.seeds] & sound[pairs.targets]
+        chosen = Pairs(pairs.seeds[known], pairs.targets[known])
+        locking, n_capped = mode_synchrony(
+            window, chosen, self._grid, self._settings["synchrony"]
+        )
+        values = np.full((len(pairs), len(self._freqs)), np.nan)
+        values[known] = locking.mean(axis=-1)
+        return values, n_capped

@@ -1,0 +1,297 @@
+"""Ready-made classifiers: those of two papers, and ours."""
+
+from typing import Any, Self
+
+import mne
+import numpy as np
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
+from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+from .._core.checks import check_count, check_option, check_positive
+from .._core.rng import Seed, make_rng
+from .._core.selection import check_info
+from ..decomposition._hilbert import Bands, Hilbert
+from ._bandwise import BandwisePCA
+from ._modes import ModeFeatures
+from ._power import BandPowerFeatures
+from ._synchrony import SynchronyFeatures, name_freqs
+from ._tangent import ComplexPLV, TangentSpace
+
+_MENTAL_TASK_BANDS = {
+    "delta": (0.1, 4),
+    "theta": (4, 7),
+    "alpha1": (7, 10),
+    "alpha2": (10, 13),
+    "beta1": (13, 18),
+    "beta2": (18, 30),
+    "gamma": (30, 70),
+}
+# No delta, of which a short window holds few cycles, and no mains frequency.
+_CROSS_SUBJECT_BANDS = {
+    "theta": (4, 8),
+    "alpha": (8, 12),
+    "beta": (12, 30),
+    "gamma": (30, 45),
+}
+
+
+def make_mental_task_pipeline(
+    info: mne.Info,
+    features: str = "power",
+    *,
+    window: float | None = None,
+    n_components: float = 0.9,
+    bands: Bands | None = None,
+    picks: Any = None,
+    padding: float = 0.0,
+    rng: Seed = None,
+) -> Pipeline:
+    """Make Serban and Dobrea's classifier of mental tasks [1]_.
+
+    A perceptron with hidden layers of 10 and 6 units reads relative band power, or the
+    principal components of the entropy index. On windows of 2.048 s the paper's five
+    networks are: 1, the defaults; 2, ``window=1.024``; 3, ``window=0.512``; 4,
+    ``features="synchrony"``; and 5, that with ``n_components=3``.
+
+    Parameters
+    ----------
+    info : mne.Info
+        The channels and sampling rate of the windows.
+    features : "power" | "synchrony"
+        What the perceptron reads.
+    window : float | None
+        For power, use only this many seconds, from the middle of each window.
+    n_components : float | int
+        For synchrony, the share of variance or the number of components in each band.
+    bands : str | list of str | dict | None
+        By default the paper's seven, which end at 70 Hz.
+    picks : str | list | slice | None
+        The channels, as in MNE. By default, the good data channels.
+    padding : float
+        The seconds of padding at each end of a window.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of the first weights.
+
+    Returns
+    -------
+    sklearn.pipeline.Pipeline
+        The steps ``features``, ``impute``, ``pca`` (for synchrony), ``scale`` and
+        ``classify``.
+
+    References
+    ----------
+    .. [1] Serban and Dobrea. Discrimination between cognitive tasks: a comparative study.
+
+    Examples
+    --------
+    >>> import mne
+    >>> from mne_phasesync.decoding import make_mental_task_pipeline
+    >>> info = mne.create_info(["C3", "C4", "P3", "P4", "O1", "O2"], 250, "eeg")
+    >>> list(make_mental_task_pipeline(info, "synchrony", n_components=3).named_steps)
+    ['features', 'impute', 'pca', 'scale', 'classify']
+    """
+    check_info(info)
+    check_option("features", features, ("power", "synchrony"))
+    hilbert = Hilbert(_MENTAL_TASK_BANDS if bands is None else bands, detrend=2)
+    shared = {"picks": picks, "padding": padding}
+    if features == "power":
+        steps = _imputed(
+            BandPowerFeatures(info, hilbert.bands, detrend=2, window=window, **shared)
+        )
+    elif window is None:
+        steps = _imputed(SynchronyFeatures(info, "entropy", hilbert, **shared))
+        steps.append(("pca", BandwisePCA(list(hilbert.bands), n_components)))
+    else:
+        raise ValueError("window is for power. For synchrony, cut shorter windows.")
+    perceptron = MLPClassifier(
+        (10, 6),
+        activation="tanh",
+        alpha=0.01,
+        learning_rate_init=0.01,
+        max_iter=2000,
+        tol=1e-3,
+        random_state=int(make_rng(rng).integers(2**32)),
+    )
+    return Pipeline([*steps, ("scale", StandardScaler()), ("classify", perceptron)])
+
+
+def make_consciousness_pipeline(
+    info: mne.Info,
+    features: str = "synchrony",
+    *,
+    fmin: int = 1,
+    fmax: int = 30,
+    window: float | None = 1.0,
+    picks: Any = None,
+    padding: float = 0.0,
+) -> Pipeline:
+    """Make Li and colleagues' classifier of states of consciousness [1]_.
+
+    A support vector machine with a Gaussian kernel reads power or mode synchrony in
+    bins of 1 Hz. The rows of the paper's Table I are ``"periodogram"`` and
+    ``"synchrony"``, each from 1 to 13, 1 to 30 and 8 to 13 Hz.
+
+    .. warning:: This is a research tool. It has never been run on patients, and must
+       not inform a diagnosis or any decision about care.
+
+    Parameters
+    ----------
+    info : mne.Info
+        The channels and sampling rate of the windows.
+    features : "synchrony" | "periodogram" | "hilbert"
+        The mode synchrony of Fp1 and Fp2, or the power of Fp1 from its periodogram or
+        from the Hilbert spectrum of its modes.
+    fmin, fmax : int
+        The centres of the first and last bin, in Hz.
+    window : float | None
+        For synchrony, the seconds behind each value, as in :class:`ModeFeatures`.
+    picks : str | list | slice | None
+        Other channels than the paper's, as in MNE.
+    padding : float
+        The seconds of padding at each end of a window.
+
+    Returns
+    -------
+    sklearn.pipeline.Pipeline
+        The steps ``features``, ``impute``, ``scale`` and ``classify``.
+
+    References
+    ----------
+    .. [1] Li, Looney, Park, Tanaka, Cao and Mandic. Phase-based brain consciousness
+       analysis.
+
+    Examples
+    --------
+    >>> import mne
+    >>> from mne_phasesync.decoding import make_consciousness_pipeline
+    >>> info = mne.create_info(["Fp1", "Fp2"], 250, "eeg")
+    >>> list(make_consciousness_pipeline(info, fmin=8, fmax=13).named_steps)
+    ['features', 'impute', 'scale', 'classify']
+    """
+    check_info(info)
+    check_option("features", features, ("synchrony", "periodogram", "hilbert"))
+    fmin = check_count("fmin", fmin)
+    freqs = list(range(fmin, check_count("fmax", fmax, fmin) + 1))
+    if picks is None:
+        picks = _find_channels(info, ["Fp1", "Fp2"][: 1 + (features == "synchrony")])
+    shared = {"picks": picks, "padding": padding}
+    first: Any
+    if features == "periodogram":
+        edges = [(freq - 0.5, freq + 0.5) for freq in freqs]
+        bins = dict(zip(name_freqs(freqs), edges, strict=True))
+        first = BandPowerFeatures(info, bins, relative=False, **shared)
+    else:
+        kind = "power" if features == "hilbert" else "synchrony"
+        first = ModeFeatures(info, freqs, kind, window=window, **shared)
+    machine = SVC(class_weight="balanced")
+    return Pipeline(
+        [*_imputed(first), ("scale", StandardScaler()), ("classify", machine)]
+    )
+
+
+def make_cross_subject_pipeline(
+    info: mne.Info,
+    *,
+    synchrony: str | None = "tangent",
+    power: bool = True,
+    C: float = 0.1,
+    bands: Bands | None = None,
+    picks: Any = None,
+    padding: float = 0.0,
+) -> Pipeline:
+    r"""Make a strongly regularised linear classifier, meant for new subjects.
+
+    It joins two blocks of features, each standardised to a total variance of 1, in a
+    logistic regression. One is the logarithm of relative band power. The other is each
+    band's matrix of mean phasors :math:`P_{ij} = \langle \exp(\mathrm{i} (\phi_i -
+    \phi_j)) \rangle`, as :math:`\log(M^{-1/2} P M^{-1/2})`: its place in the tangent
+    space at the mean :math:`M` of the training data.
+
+    Parameters
+    ----------
+    info : mne.Info
+        The channels and sampling rate of the windows.
+    synchrony : "tangent" | "plv" | None
+        The block of synchrony: in tangent space, as plain phase-locking values, or none.
+    power : bool
+        Whether to use the block of power.
+    C : float
+        The inverse strength of the penalty.
+    bands : str | list of str | dict | None
+        By default 4-8, 8-12, 12-30 and 30-45 Hz.
+    picks : str | list | slice | None
+        The channels, as in MNE. By default, the good data channels.
+    padding : float
+        The seconds of padding at each end of a window.
+
+    Returns
+    -------
+    sklearn.pipeline.Pipeline
+        The steps ``features`` and ``classify``.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(rng=0)
+    >>> model = mps.decoding.make_cross_subject_pipeline(epochs.info, bands="beta")
+    >>> model["features"].fit_transform(epochs).shape
+    (30, 462)
+    """
+    check_info(info)
+    check_option("synchrony", synchrony, ("tangent", "plv", None))
+    check_option("power", power, (True, False))
+    hilbert = Hilbert(_CROSS_SUBJECT_BANDS if bands is None else bands)
+    shared, blocks = {"picks": picks, "padding": padding}, {}
+    if synchrony == "tangent":
+        phasors = SynchronyFeatures(info, ComplexPLV(), hilbert, **shared)
+        blocks["synchrony"] = _imputed(phasors)
+        blocks["synchrony"].insert(1, ("tangent", TangentSpace(len(hilbert.bands))))
+    elif synchrony == "plv":
+        blocks["synchrony"] = _imputed(
+            SynchronyFeatures(info, "plv", hilbert, **shared)
+        )
+    if power:
+        blocks["power"] = _imputed(
+            BandPowerFeatures(info, hilbert.bands, log=True, taper="hann", **shared)
+        )
+    if not blocks:
+        raise ValueError("No features are left. Keep synchrony, power or both.")
+    union = FeatureUnion(
+        [
+            (name, Pipeline([*steps, ("scale", BlockScaler())]))
+            for name, steps in blocks.items()
+        ]
+    )
+    regression = LogisticRegression(
+        C=check_positive("C", C), class_weight="balanced", max_iter=1000
+    )
+    return Pipeline([("features", union), ("classify", regression)])
+
+
+class BlockScaler(StandardScaler):
+    """Standardise to a total variance of 1, so that many columns cannot drown few."""
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the means and scales."""
+        super().fit(X)
+        self.scale_ *= np.sqrt(self.n_features_in_)
+        return self
+
+
+def _imputed(features: Any) -> list[tuple[str, Any]]:
+    """Return the steps that compute features and fill NaN with the training mean."""
+    return [("features", features), ("impute", SimpleImputer(keep_empty_features=True))]
+
+
+def _find_channels(info: mne.Info, wanted: list[str]) -> list[str]:
+    good = {name.lower(): name for name in info.ch_names if name not in info["bads"]}
+    if lacking := [name for name in wanted if name.lower() not in good]:
+        raise ValueError(
+            f"The paper uses {' and '.join(lacking)}, missing or marked bad here. Match "
+            "the names with standardize_channels, or choose others with picks."
+        )
+    return [good[name.lower()] for name in wanted]

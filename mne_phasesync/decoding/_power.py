@@ -1,0 +1,155 @@
+"""Band power, as features."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import fft, signal
+
+from .._core.checks import check_count, check_option, check_positive
+from .._core.log import Verbose
+from .._core.trend import detrend
+from ..decomposition._bands import check_below_nyquist
+from ..decomposition._hilbert import Bands, _check_bands
+from ._base import FixedFeatures
+
+
+class BandPowerFeatures(FixedFeatures):
+    r"""The power of each band and channel, from each window's periodogram.
+
+    With :math:`P_k` the power at frequency :math:`f_k`, relative power is [1]_
+
+    .. math:: \sum_{\mathrm{low} \le f_k < \mathrm{high}} P_k \Big/ \sum_{f_k > 0} P_k.
+
+    The upper edge is left out, so that adjoining bands share nothing. The columns run
+    by band, then by channel.
+
+    Parameters
+    ----------
+    info : mne.Info
+        The channels and sampling rate of the windows.
+    bands : str | list of str | dict
+        Band names, or ``{name: (low, high)}`` in Hz.
+    relative : bool
+        Whether power is a share of the whole spectrum, from 0 to 1, or in the square
+        of the data's unit.
+    log : bool
+        Whether to take the logarithm to base 10.
+    taper : str | tuple
+        The taper, as for :func:`scipy.signal.get_window`. The default is none;
+        ``"hann"`` leaks less from strong bands into weak ones.
+    detrend : int | None
+        The order of the polynomial taken off first.
+    window : float | None
+        Use only this many seconds, from the middle of each window.
+    picks : str | list | slice | None
+        The channels, as in MNE. By default, the good data channels of ``info``.
+    padding : float
+        The seconds at each end of a window that are left out.
+    n_jobs : int | None
+        The number of threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE.
+
+    Attributes
+    ----------
+    ch_names_ : list of str
+        The channels used.
+    bands_ : list of str
+        The bands, in the order of the columns.
+    columns_ : list of str
+        The names of the features.
+
+    References
+    ----------
+    .. [1] Serban and Dobrea. Discrimination between cognitive tasks: a comparative
+       study. Equation 6.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(rng=0)
+    >>> power = mps.decoding.BandPowerFeatures(epochs.info, ["alpha", "beta"], picks="Cz")
+    >>> power.fit(epochs).get_feature_names_out().tolist()
+    ['relative_power|alpha|Cz', 'relative_power|beta|Cz']
+    """
+
+    def __init__(
+        self,
+        info: mne.Info,
+        bands: Bands,
+        *,
+        relative: bool = True,
+        log: bool = False,
+        taper: Any = "boxcar",
+        detrend: int | None = 1,
+        window: float | None = None,
+        picks: Any = None,
+        padding: float = 0.0,
+        n_jobs: int | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.info = info
+        self.bands = bands
+        self.relative = relative
+        self.log = log
+        self.taper = taper
+        self.detrend = detrend
+        self.window = window
+        self.picks = picks
+        self.padding = padding
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _prepare(self, data: np.ndarray) -> list[str]:
+        check_option("relative", self.relative, (True, False))
+        check_option("log", self.log, (True, False))
+        if self.detrend is not None:
+            check_count("detrend (or None)", self.detrend, 0)
+        bands, length = dict(_check_bands(self.bands)), self._count_samples()
+        first = (self._n_times - length) // 2
+        self._kept = slice(first, first + length)
+        self._bins = [self._find_bins(*band, length) for band in bands.items()]
+        taper = signal.get_window(self.taper, length)
+        self._taper = taper * np.sqrt(2 / (length * np.sum(taper**2)))
+        self.bands_ = list(bands)
+        name = "log_" * bool(self.log) + "relative_" * bool(self.relative) + "power"
+        return [f"{name}|{band}|{ch}" for band in bands for ch in self.ch_names_]
+
+    def _count_samples(self) -> int:
+        most = self._span[1] - self._span[0]
+        if self.window is None:
+            return most
+        length = round(check_positive("window", self.window) * self._sfreq)
+        if not 2 <= length <= most:
+            raise ValueError(
+                f"window={self.window} s must lie between two samples and the "
+                f"{most / self._sfreq:g} s that the windows last without their padding."
+            )
+        return length
+
+    def _find_bins(self, name: str, edges: tuple[float, float], length: int) -> slice:
+        check_below_nyquist(edges[1], self._sfreq)
+        first, beyond = np.ceil(np.multiply(edges, length / self._sfreq) - 1e-9)
+        if first >= beyond:
+            raise ValueError(
+                f"Windows of {length / self._sfreq:g} s resolve steps of "
+                f"{self._sfreq / length:g} Hz, and none falls in band {name!r}. Use "
+                "longer windows or a wider band."
+            )
+        return slice(int(first), int(beyond))
+
+    def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
+        return self._by_window(self._make_row, data, sound)
+
+    def _make_row(self, window: np.ndarray, sound: np.ndarray) -> np.ndarray:
+        data = detrend(window[sound, self._kept], self.detrend)
+        spectrum = np.abs(fft.rfft(data * self._taper)) ** 2
+        if len(self._taper) % 2 == 0:
+            spectrum[:, -1] /= 2  # the Nyquist frequency has no mirror image
+        power = np.array([spectrum[:, bins].sum(axis=1) for bins in self._bins])
+        if self.relative:
+            power /= spectrum[:, 1:].sum(axis=1)
+        row = np.full((len(power), len(sound)), np.nan)
+        row[:, sound] = np.log10(power) if self.log else power
+        return row

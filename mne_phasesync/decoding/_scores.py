@@ -1,0 +1,49 @@
+"""Scores of predictions, and intervals that count groups rather than windows."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import stats
+
+
+def recalls(codes: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+    """Return the share of right predictions in each class that is present."""
+    counts = np.bincount(codes)
+    return np.bincount(codes, predicted == codes)[counts > 0] / counts[counts > 0]
+
+
+def balanced_accuracy(codes: np.ndarray, predicted: np.ndarray) -> float:
+    """Return the mean of :func:`recalls`."""
+    return float(recalls(codes, predicted).mean())
+
+
+def mean_auc(codes: np.ndarray, scores: np.ndarray) -> float:
+    """Return the area under each class's ROC against the rest, averaged over classes."""
+    own = codes[:, None] == np.arange(scores.shape[1])
+    n_own, ranks = own.sum(axis=0), stats.rankdata(scores, axis=0)
+    wins = (ranks * own).sum(axis=0) - n_own * (n_own + 1) / 2
+    return float(np.mean(wins / (n_own * (len(codes) - n_own))))
+
+
+def group_interval(
+    score: Callable[[np.ndarray], float], groups: np.ndarray, confidence: float
+) -> tuple[float, float]:
+    """Return an interval for a score from 0 to 1, which is a function of a row mask.
+
+    Leaving out one group at a time gives the score's variance, and so the number of
+    independent trials that it is worth. Clopper and Pearson's interval for that many
+    stays within 0 and 1, and keeps a width where all groups agree.
+    """
+    value, names = score(np.ones(len(groups), bool)), np.unique(groups)
+    variance = (len(names) - 1) * np.var([score(groups != name) for name in names])
+    tail = (1 - confidence) / 2
+    if variance < 1e-20:
+        n = float(len(names))
+    else:
+        # The variance is itself estimated, from few groups.
+        widening = (stats.t.isf(tail, len(names) - 1) / stats.norm.isf(tail)) ** 2
+        n = min(value * (1 - value) / variance / widening, len(groups))
+    hits, misses = n * value, n * (1 - value)
+    low = stats.beta.ppf(tail, hits, misses + 1) if hits > 0 else 0.0
+    high = stats.beta.isf(tail, hits + 1, misses) if misses > 0 else 1.0
+    return float(low), float(high)

@@ -1,0 +1,155 @@
+"""Synchrostates of the training windows, as features."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._core.log import Verbose
+from .._core.rng import Seed
+from ..decomposition._base import Convolution
+from ..synchrostates._estimator import Synchrostates
+from ._base import WindowFeatures
+
+_MOST_STATES = 10  # for the knee; a fixed number needs no scan beyond it
+
+
+class SynchrostateFeatures(WindowFeatures):
+    """How much of each synchrostate a window holds.
+
+    :meth:`fit` finds the states in the single trials of the training windows, without
+    their labels. A window then gives each state's mean similarity, each state's share
+    of the time, and the number of switches a second. Edge zones are left out.
+
+    A state spans all channels, so a window with a flat channel or a constant stretch is
+    left out of the fit and is NaN throughout. A channel that is faulty in every
+    training window is left out of the states instead.
+
+    Parameters
+    ----------
+    info : mne.Info
+        The channels and sampling rate of the windows.
+    decomposition : Morlet | Hilbert
+        Where phase comes from.
+    n_states : int | "knee"
+        As in :class:`~mne_phasesync.Synchrostates`. The knee may differ between folds.
+    decim : int
+        Use every ``decim``-th sample.
+    n_init : int
+        Random restarts of k-means.
+    max_samples : int | None
+        The most samples clustered, spread evenly over the training windows.
+    picks : str | list | slice | None
+        The channels, as in MNE. By default, the good data channels of ``info``.
+    padding : float
+        The seconds at each end of a window that are cropped after the transform.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of the restarts.
+    n_jobs : int | None
+        The number of threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE.
+
+    Attributes
+    ----------
+    states_ : Synchrostates
+        The fitted states.
+    ch_names_ : list of str
+        The picked channels; ``states_.info_`` has those used.
+    columns_ : list of str
+        The names of the features.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(n_trials=4, rng=0)
+    >>> states = mps.decoding.SynchrostateFeatures(epochs.info, mps.Morlet(20), 3, decim=5)
+    >>> states.fit_transform(epochs).shape
+    (4, 7)
+    """
+
+    _min_channels = 2
+
+    def __init__(
+        self,
+        info: mne.Info,
+        decomposition: Convolution,
+        n_states: int | str = "knee",
+        *,
+        decim: int = 1,
+        n_init: int = 10,
+        max_samples: int | None = 2048,
+        picks: Any = None,
+        padding: float = 0.0,
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.info = info
+        self.decomposition = decomposition
+        self.n_states = n_states
+        self.decim = decim
+        self.n_init = n_init
+        self.max_samples = max_samples
+        self.picks = picks
+        self.padding = padding
+        self.rng = rng
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _prepare(self, data: np.ndarray) -> list[str]:
+        if not isinstance(self.decomposition, Convolution):
+            raise TypeError(
+                f"States need a Morlet or a Hilbert, got {self.decomposition!r}."
+            )
+        sound = self._find_sound(data)
+        self._rows = np.flatnonzero(sound.any(axis=0))
+        whole = sound[:, self._rows].all(axis=1)
+        if len(self._rows) < 2 or not whole.any():
+            raise ValueError(
+                "Every training window has a flat channel or a constant stretch. Leave "
+                "the faulty channels out with picks."
+            )
+        bank = self.decomposition._filter_bank(self._sfreq, self._n_times)
+        cropped = max(self._span[0], bank.edges.max())
+        self.states_ = Synchrostates(
+            self.decomposition,
+            self.n_states,
+            max_states=_MOST_STATES if self.n_states == "knee" else 1,
+            average=False,
+            picks=[self.ch_names_[row] for row in self._rows],
+            tmin=cropped / self._sfreq,
+            tmax=(self._n_times - 1 - cropped) / self._sfreq,
+            decim=self.decim,
+            n_init=self.n_init,
+            max_samples=self.max_samples,
+            rng=self.rng,
+            n_jobs=self.n_jobs,
+        ).fit(self._to_epochs(data, whole))
+        band = "+".join(bank.bands or (f"{freq:g} Hz" for freq in bank.freqs))
+        names = [
+            f"{measure}|{band}|state {state}"
+            for measure in ("similarity", "occupancy")
+            for state in range(self.states_.n_states_)
+        ]
+        return [*names, f"switch_rate|{band}|all states"]
+
+    def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
+        features = np.full((len(data), len(self.columns_)), np.nan)
+        if (whole := sound[:, self._rows].all(axis=1)).any():
+            similarity = self.states_.transform(self._to_epochs(data, whole))
+            labels, states = similarity.argmax(axis=1), np.arange(similarity.shape[1])
+            seconds = max(1, labels.shape[1] - 1) * self.states_.decim / self._sfreq
+            features[whole] = np.column_stack(
+                [
+                    similarity.mean(axis=-1),
+                    np.mean(labels[..., None] == states, axis=1),
+                    np.count_nonzero(np.diff(labels), axis=1) / seconds,
+                ]
+            )
+        return features
+
+    def _to_epochs(self, data: np.ndarray, whole: Any) -> mne.EpochsArray:
+        info = mne.pick_info(self.info, self._picks[self._rows], verbose="error")
+        kept = data[np.ix_(whole, self._rows)]
+        return mne.EpochsArray(kept, info, proj=False, verbose="error")
