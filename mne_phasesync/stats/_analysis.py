@@ -92,7 +92,7 @@ def check_alike(a: Container, b: Container, sides: tuple[str, str]) -> None:
     quantities = quantity_of(a), quantity_of(b)
     check_same_names(a.names, b.names, sides)
     found = {
-        "measure": [each.method for each in quantities],
+        "method": [each.method for each in quantities],
         **{
             name: [con.attrs.get(name) for con in (a, b)]
             for name in ("over", "decomposition", "window", "measure", "sfreq")

@@ -16,7 +16,7 @@ from ._analysis import Analysis
 from ._cells import Cells, difference_of, subtract
 from ._ks import check_has_order, has_order, ks_statistic, plain_ks_p_value
 from ._permute import Permutations, add_differences, open_conditions, warn_if_unequal
-from ._result import Tested, check_alpha
+from ._result import PValues, check_alpha
 from ._tally import Schedule, Tally, share_reaching
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ConditionComparison(Tested):
+class ConditionComparison(PValues):
     """The result of :func:`compare_conditions`.
 
     Attributes

@@ -15,9 +15,9 @@ from .._core.threads import Workers
 from ..connectivity._job import Job
 from ._analysis import Analysis, check_alike, check_same_names
 from ._cells import Cells, mean_over_epochs, subtract
-from ._relabel import EpochMeans, Task, TrialMeasures, deal
+from ._relabel import EpochMeans, TrialMeasures, deal
 from ._tally import TIE, Role, Schedule, Tally
-from ._trials import round_size
+from ._trials import Task, round_size
 
 _SIDES = "a", "b"
 

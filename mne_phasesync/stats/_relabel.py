@@ -1,6 +1,6 @@
 """The values of two conditions after their trials have been dealt out anew."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -11,12 +11,11 @@ from .._core.threads import Workers
 from .._core.windows import blocks
 from ..connectivity._job import Job
 from ..measures._evaluator import Evaluator
-from ..measures._sums import Sum
+from ..measures._sums import LAG_SIGN, PHASOR, Sum
 from ._cells import Cells
-from ._trials import BATCH_VALUES, Trials, round_size, rows_of
+from ._trials import BATCH_VALUES, Task, Trials, round_size, rows_of
 
-# Some slots, and a call that gives their (condition, draw, slot, connection) values.
-Task = tuple[slice, Callable[[], np.ndarray]]
+_BOUNDED = PHASOR, LAG_SIGN  # sums whose terms do not grow with the amplitude
 
 
 def deal(
@@ -35,6 +34,18 @@ def _add_members(members: np.ndarray, terms: np.ndarray) -> np.ndarray:
     # Seen as reals, complex terms take half the multiplications.
     sums = (weights @ flat.view(float)).view(terms.dtype)
     return sums.reshape(*members.shape[:-1], *terms.shape[1:])
+
+
+def _add_both(
+    members: np.ndarray, terms: np.ndarray, bounded: bool
+) -> list[np.ndarray]:
+    """Turn (trial, batch, ...) terms into each condition's (draw x batch, ...) sums."""
+    wide = terms.astype(np.result_type(terms, float), copy=False)
+    a = _add_members(members[0], wide)
+    # Subtracting is quicker, but one huge trial would leave its rounding in the rest.
+    b = wide.sum(axis=0) - a if bounded else _add_members(members[1], wide)
+    shape = -1, *terms.shape[2:]
+    return [each.astype(terms.dtype, copy=False).reshape(shape) for each in (a, b)]
 
 
 class EpochMeans:
@@ -69,7 +80,7 @@ class TrialMeasures:
     def __init__(
         self, cells: Cells, pooled: Job, sizes: tuple[int, int], workers: Workers
     ) -> None:
-        self.sizes, self._kind = sizes, cells.quantity.kind
+        self.sizes = sizes
         self._trials = Trials(pooled, cells, workers)
         self._pulse = partial(workers.advance, 0)
         pairs, scale = Pairs(*rows_of(cells, pooled)), pooled.signals.scale
@@ -77,9 +88,7 @@ class TrialMeasures:
 
     def tasks(self, members: np.ndarray) -> Iterator[Task]:
         """Yield the work of one round."""
-        how = partial(self._meter, members), self._kind, self._trials.batch, self._pulse
-        for piece in self._trials.pieces():
-            yield piece.slots, partial(piece.measure, *how)
+        return self._trials.tasks(partial(self._meter, members))
 
     def _meter(self, members: np.ndarray, z: np.ndarray) -> np.ndarray:
         evaluator = self._evaluator
@@ -87,11 +96,16 @@ class TrialMeasures:
         needed = list(dict.fromkeys(one for n in counts for one in evaluator.needed(n)))
         if not evaluator.all_summed or any(one.n_quantile_bins for one in needed):
             return np.stack([self._afresh(side, z) for side in members])
-        terms = self._terms(z, needed)
-        if counts[0] == counts[1]:
-            return self._from_terms(members, terms, counts[0])
-        sides = zip(members, counts, strict=True)
-        return np.stack([self._from_terms(side, terms, n) for side, n in sides])
+        sums = {
+            one: _add_both(members, terms, one in _BOUNDED)
+            for one, terms in self._terms(z, needed).items()
+        }
+        sides = []
+        for side, n in enumerate(counts):
+            own = {one: both[side] for one, both in sums.items()}
+            (values,) = evaluator.finish(own, n, z.dtype)
+            sides.append(values.reshape(members.shape[1], len(z), -1))
+        return np.stack(sides)
 
     def _terms(self, z: np.ndarray, needed: list[Sum]) -> dict[Sum, np.ndarray]:
         """Return each trial's own sums, as (trial, batch, ...)."""
@@ -101,24 +115,11 @@ class TrialMeasures:
             for one, sums in self._evaluator.sum(by_trial, needed).items()
         }
 
-    def _from_terms(
-        self, members: np.ndarray, terms: dict[Sum, np.ndarray], n: int
-    ) -> np.ndarray:
-        sums = {}
-        for one in self._evaluator.needed(n):
-            own = terms[one]
-            total = _add_members(
-                members, own.astype(np.result_type(own, float), copy=False)
-            )
-            sums[one] = total.astype(own.dtype, copy=False).reshape(-1, *own.shape[2:])
-        (values,) = self._evaluator.finish(sums, n, np.dtype(complex))
-        return values.reshape(*members.shape[:-1], -1, values.shape[-1])
-
     def _afresh(self, members: np.ndarray, z: np.ndarray) -> np.ndarray:
         """Measure each draw from its coefficients: ranks and quantiles are no sums."""
         trials = np.nonzero(members)[1].reshape(len(members), -1)
         parts = []
-        for low, high in blocks(0, len(trials), 8 * BATCH_VALUES // z.size):
+        for low, high in blocks(0, len(trials), BATCH_VALUES // z.size):
             chosen = np.moveaxis(z[:, :, trials[low:high]], 2, 0)
             flat = chosen.reshape((high - low) * len(z), z.shape[1], -1)
             parts += self._evaluator.evaluate(flat)

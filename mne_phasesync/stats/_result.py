@@ -19,7 +19,7 @@ def check_alpha(alpha: float) -> float:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Tested:
+class PValues:
     """A p-value for each value of a container."""
 
     p_values: Container

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,12 +19,15 @@ from ._cells import Cells
 # (..., draw, batch, connection) values.
 Meter = Callable[[np.ndarray], np.ndarray]
 
+# Some slots, and a call that gives their (..., draw, slot, connection) values.
+Task = tuple[slice, Callable[[], np.ndarray]]
+
 _KEPT_BYTES = 2**29  # more coefficients than this are computed anew for each round
 _STRETCH_BYTES = 2**27
 _ROUND_VALUES = 2**19  # draws times connections in a round
 _ROUND_DRAWS = 8, 250  # the fewest and the most
-BATCH_VALUES = 2**16  # draws times cells at a time, to stay in the cache
-_POOLED_VALUES = 2**19  # the same for windows, whose samples pass in smaller batches
+BATCH_VALUES = 2**18  # draws times cells at a time, to stay in the cache
+_POOLED_VALUES = 2**20  # the same for windows, whose samples pass in smaller batches
 
 
 def round_size(cells: Cells) -> int:
@@ -68,17 +72,24 @@ class Piece:
 class Trials:
     """The coefficients behind a job over trials, transformed once if they fit."""
 
-    def __init__(self, job: Job, cells: Cells, workers: Workers) -> None:
+    def __init__(
+        self, job: Job, cells: Cells, workers: Workers, least_batch: int = 1
+    ) -> None:
         self._job, self._workers = job, workers
         self._n_trials = len(job.signals.segments)
         # A batch holds the values of a round's draws, and also a sum for each trial.
         per_entry = len(cells.links) * max(round_size(cells), self._n_trials)
-        self.batch = max(1, BATCH_VALUES // per_entry)
+        self._batch = max(least_batch, BATCH_VALUES // per_entry)
         self._most_windows = max(1, _POOLED_VALUES // per_entry)
         self._kept: list[Piece] | None = None
 
-    def pieces(self) -> Iterator[Piece]:
-        """Yield pieces that cover every slot once."""
+    def tasks(self, meter: Meter) -> Iterator[Task]:
+        """Yield the work of measuring every slot once."""
+        kind, pulse = self._job.measures[0].kind, partial(self._workers.advance, 0)
+        for piece in self._pieces():
+            yield piece.slots, partial(piece.measure, meter, kind, self._batch, pulse)
+
+    def _pieces(self) -> Iterator[Piece]:
         if self._kept is not None:
             yield from self._kept
             return
@@ -95,7 +106,7 @@ class Trials:
         pooled = whole.spans[0, 1] - whole.spans[0, 0] > 1
         slots = range(whole.slots.start, whole.slots.stop, whole.slots.step or 1)
         for low, high in blocks(
-            0, len(slots), self._most_windows if pooled else self.batch
+            0, len(slots), self._most_windows if pooled else self._batch
         ):
             part = slots[low:high]
             where = slice(part.start, part.stop, part.step)

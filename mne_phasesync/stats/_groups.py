@@ -1,0 +1,292 @@
+"""Does synchrony differ across subjects, between conditions or between groups?"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import sparse, stats
+
+from .._core.checks import check_count, check_option
+from .._core.containers import Container, Quantity, check_container
+from .._core.kinds import average, from_linear, to_linear
+from .._core.log import Verbose, verbosity, warn
+from .._core.memory import check_fits
+from .._core.rng import Seed, make_rng
+from ._analysis import check_alike
+from ._cells import Cells, difference_of, mean_over_epochs, subtract
+from ._result import PValues
+from ._tally import TIE
+
+_CLUSTER_ALPHA = 0.05  # two-sided, of the t values that may join a cluster
+_LARGEST_T = 1e6  # beyond this the spread is rounding error
+_UNEQUAL_TRIALS = 1.1  # the ratio of mean trial counts from which to warn
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GroupComparison(PValues):
+    """The result of :func:`compare_groups`.
+
+    Attributes
+    ----------
+    difference : mne-connectivity container
+        The mean of ``a`` minus that of ``b``. Angles are wrapped.
+    t_values : mne-connectivity container
+        The t statistic of each difference.
+    p_values : mne-connectivity container
+        The two-sided, corrected p-values. Self-pairs, and values that are NaN in any
+        subject, have NaN.
+    correction : "max" | "cluster"
+        How those were corrected.
+    paired : bool
+        Whether the test was paired.
+    n_subjects : tuple of int
+        The lengths of ``a`` and ``b``.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(n_trials=6, rng=0)
+    >>> cons = [
+    ...     mps.compute_connectivity(epochs[at], "plv", mps.Morlet(20), over="time")
+    ...     for at in range(6)
+    ... ]
+    >>> result = mps.stats.compare_groups(cons[:3], cons[3:], paired=False, rng=0)
+    >>> fig = mps.viz.plot_connectivity_matrix(result.t_values, mask=result.mask())
+    """
+
+    difference: Container
+    t_values: Container
+    paired: bool
+    n_subjects: tuple[int, int]
+
+    def __repr__(self) -> str:
+        a, b = self.n_subjects
+        design = f"{a} pairs" if self.paired else f"{a} against {b} subjects"
+        return (
+            f"<GroupComparison | {self.difference.method}, {design} | "
+            f"{self._count_significant()}>"
+        )
+
+
+def compare_groups(
+    a: Sequence[Container],
+    b: Sequence[Container],
+    *,
+    paired: bool,
+    n_permutations: int = 999,
+    correction: str = "max",
+    adjacency: Any = None,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> GroupComparison:
+    """Compare two lists of connectivity results, one result for each subject.
+
+    Each value gets a t statistic. MNE's permutation tests then flip the signs of the
+    subjects' differences (:func:`mne.stats.permutation_cluster_1samp_test`) or move
+    subjects between the groups (:func:`mne.stats.permutation_cluster_test`).
+
+    Parameters
+    ----------
+    a, b : list of mne-connectivity containers
+        Results with the same measure, channels, frequencies and times. Those with epochs
+        are averaged over them first. Complex values are refused.
+    paired : bool
+        Whether ``a[i]`` and ``b[i]`` come from the same subject.
+    n_permutations : int
+        The number of permutations. A paired test with fewer possible ones makes them all.
+    correction : "max" | "cluster"
+        Control the family-wise error by the largest t, or by the largest sum of t in a
+        cluster of neighbouring values with p < 0.05. Each value then has the p-value of
+        its cluster, which says that there is an effect, and not exactly where.
+    adjacency : sparse matrix | array | None
+        For clusters: which of the results' channels are neighbours, as from
+        :func:`mne.channels.find_ch_adjacency`. Connections are neighbours if they share
+        one end and their other ends are. None clusters over frequency and time alone.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of randomness.
+    n_jobs : int | None
+        The number of MNE's jobs. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE.
+
+    Returns
+    -------
+    result : GroupComparison
+        With ``difference``, ``t_values``, ``p_values`` and ``mask()``.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> def subject(noise, rng):
+    ...     epochs, _ = mps.simulation.simulate_synchrostate_epochs(
+    ...         n_trials=4, noise=noise, rng=rng
+    ...     )
+    ...     return mps.compute_connectivity(epochs, "wpli", mps.Morlet(20), over="time")
+    >>> a, b = ([subject(noise, rng) for rng in range(6)] for noise in (1, 9))
+    >>> mps.stats.compare_groups(a, b, paired=True, rng=0)
+    <GroupComparison | wpli_difference, 6 pairs | ... of 210 values with p <= 0.05 (max)>
+    """
+    check_option("paired", paired, (True, False))
+    check_option("correction", correction, ("max", "cluster"))
+    n_permutations = check_count("n_permutations", n_permutations)
+    if adjacency is not None and correction != "cluster":
+        raise ValueError(
+            "adjacency is for clusters: pass correction='cluster' with it."
+        )
+    with verbosity(verbose):
+        groups = _check_groups(a, b, paired)
+        cells = Cells(groups[0][0])
+        samples = _samples(cells, groups, paired)
+        known = ~np.isnan(np.concatenate(samples)).any(axis=0)
+        samples = [np.where(known, each, 0) for each in samples]
+        neighbours = _neighbours(cells, adjacency) if correction == "cluster" else None
+        # MNE counts the observed order among its permutations.
+        options = {"n_permutations": n_permutations + 1, "rng": make_rng(rng)}
+        p_values = _permute(samples, neighbours, n_jobs=n_jobs, **options)
+    p_values, t_values = (
+        np.where(known, each, np.nan).reshape(cells.shape)
+        for each in (p_values, _t(*samples))
+    )
+    symmetry = difference_of(cells.quantity).symmetry
+    return GroupComparison(
+        cells.wrap_p(p_values, correction),
+        correction,
+        _difference(cells, groups, paired),
+        cells.wrap(t_values, Quantity("t", "t statistic", "signed", symmetry)),
+        bool(paired),
+        (len(groups[0]), len(groups[1])),
+    )
+
+
+def _check_groups(a: Any, b: Any, paired: bool) -> list[list[Container]]:
+    """Return both lists, averaged over epochs, or refuse them."""
+    for name, group in (("a", a), ("b", b)):
+        if not isinstance(group, list | tuple) or len(group) < 2:
+            raise ValueError(
+                f"{name} must be a list of at least two results, one for each subject. "
+                "For one subject's trials, use compare_conditions."
+            )
+        for at, con in enumerate(group):
+            check_container(con)
+            check_alike(a[0], con, ("a[0]", f"{name}[{at}]"))
+    if paired and len(a) != len(b):
+        raise ValueError(
+            f"A paired test needs both results of each subject, but a has {len(a)} and b "
+            f"{len(b)}. For two groups of subjects, pass paired=False."
+        )
+    if Cells(a[0]).quantity.kind == "complex":
+        raise ValueError(
+            f"{a[0].method!r} is complex and has no t statistic. Compare a real measure, "
+            "such as 'coh', 'imcoh' or 'phase_lag'."
+        )
+    counts = [np.mean([_count_trials(con) for con in group]) for group in (a, b)]
+    if max(counts) > _UNEQUAL_TRIALS * min(counts):
+        warn(
+            f"The trial counts are unequal: on average {counts[0]:g} in a and "
+            f"{counts[1]:g} in b. Values from fewer trials are biased upwards, and the "
+            "test will take that for an effect. Equalize the counts, or use 'ppc'."
+        )
+    return [[mean_over_epochs(con) for con in group] for group in (a, b)]
+
+
+def _count_trials(con: Container) -> float:
+    """Count the trials whose number biases a value; NaN if there are none."""
+    count = con.attrs.get("n_epochs_used")
+    unbiased = con.method in ("ppc", "wpli2_debiased") or "epochs" in con.dims
+    return (
+        float(count) if isinstance(count, int | np.integer) and not unbiased else np.nan
+    )
+
+
+def _samples(
+    cells: Cells, groups: list[list[Container]], paired: bool
+) -> list[np.ndarray]:
+    """Return the (subject, cell) differences, or each group's values about their mean."""
+    n_values = (len(groups[0]) + len(groups[1])) * cells.shape[0] * cells.shape[1]
+    advice = "Compute the results with seed_channel, decim, window or faverage."
+    check_fits(4 * 8 * n_values, "The test", advice)
+    a, b = (np.array([cells.read(con).ravel() for con in group]) for group in groups)
+    kind, both = cells.quantity.kind, np.concatenate([a, b])
+    if paired:
+        samples = [subtract(a, b, kind)]
+    else:  # the pooled mean is the same in every permutation
+        samples = [subtract(each, average(both, kind, 0), kind) for each in (a, b)]
+    rounding = np.abs(np.concatenate(samples)).max(axis=0) <= TIE * np.abs(both).max(
+        axis=0
+    )
+    return [np.where(rounding, 0, each) for each in samples]
+
+
+def _difference(cells: Cells, groups: list[list[Container]], paired: bool) -> Container:
+    kind = cells.quantity.kind
+    a, b = (np.array([con.get_data("raveled") for con in group]) for group in groups)
+    if paired:
+        a, b = subtract(a, b, kind), np.zeros_like(b)
+    means = (from_linear(to_linear(each, kind).mean(axis=0), kind) for each in (a, b))
+    return cells.difference(*means)
+
+
+def _t(*samples: np.ndarray) -> np.ndarray:
+    test = mne.stats.ttest_1samp_no_p if len(samples) == 1 else mne.stats.ttest_ind_no_p
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.nan_to_num(test(*samples)).clip(-_LARGEST_T, _LARGEST_T)
+
+
+def _largest_t(*samples: np.ndarray) -> np.ndarray:
+    """Keep the largest t alone: as a cluster of one, it gives MNE the maximum statistic."""
+    t = _t(*samples)
+    return np.where(np.arange(len(t)) == np.abs(t).argmax(), t, 0)
+
+
+def _permute(samples: list[np.ndarray], neighbours: Any, **options: Any) -> np.ndarray:
+    """Return a corrected p-value for each column of the samples."""
+    t, clustered = _t(*samples), neighbours is not None
+    freedom = sum(len(each) - 1 for each in samples)
+    threshold = stats.t.isf(_CLUSTER_ALPHA / 2, freedom) if clustered else TIE
+    if np.abs(t).max() <= threshold:
+        return np.ones(len(t))
+    test: Callable[..., Any] = partial(mne.stats.permutation_cluster_test, samples)
+    if len(samples) == 1:
+        test = partial(mne.stats.permutation_cluster_1samp_test, samples[0])
+    _, clusters, _, null = test(
+        threshold=threshold,
+        stat_fun=_t if clustered else _largest_t,
+        adjacency=neighbours if clustered else sparse.eye_array(len(t), format="coo"),
+        buffer_size=None,
+        **options,
+    )
+    sizes = np.zeros(len(t)) if clustered else np.abs(t)
+    for cluster in clusters:
+        sizes[cluster] = np.abs(t[cluster].sum())
+    # MNE's own p-values can miss a tie by rounding. Its null holds the observed order.
+    below = np.searchsorted(np.sort(np.abs(null)), sizes * (1 - TIE))
+    return (len(null) - below) / len(null)
+
+
+def _neighbours(cells: Cells, adjacency: Any) -> Any:
+    """Return which cells are next to one another in frequency, time or space."""
+    con, links = cells.con, cells.links
+    spatial = sparse.eye_array(len(links))
+    if adjacency is not None:
+        if np.shape(adjacency) != (con.n_nodes,) * 2:
+            raise ValueError(
+                f"adjacency must have a row and a column for each of the {con.n_nodes} "
+                f"channels in the results' names, got shape {np.shape(adjacency)}."
+            )
+        near, same = (
+            sparse.csr_array(adjacency, dtype=float),
+            sparse.eye_array(con.n_nodes),
+        )
+        pairs = sparse.csr_array(sparse.kron(near, same) + sparse.kron(same, near))
+        own = links.seeds * con.n_nodes + links.targets
+        spatial = pairs[own][:, own]
+        if cells.quantity.symmetry == "symmetric":  # else the reverse has another sign
+            spatial += pairs[own][:, links.targets * con.n_nodes + links.seeds]
+    axes = [len(con.coords[dim]) for dim in ("freqs", "times") if dim in con.dims]
+    return mne.stats.combine_adjacency(
+        *axes, sparse.coo_array(spatial > 0, dtype=float)
+    )

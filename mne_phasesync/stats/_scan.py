@@ -1,0 +1,292 @@
+"""Choosing the wavelet that tells two conditions apart, and paying for the choice."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .._core.checks import check_positive
+from .._core.containers import warn_if_few
+from .._core.log import Verbose, verbosity
+from .._core.rng import Seed
+from .._core.signals import Signals, open_signals
+from .._core.threads import Workers
+from .._core.windows import make_windows
+from ..decomposition._morlet import Morlet
+from ._analysis import Analysis
+from ._ks import check_has_order, ks_statistic, plain_ks_p_value
+from ._permute import Permutations, open_conditions, warn_if_unequal
+from ._result import check_alpha
+from ._tally import TIE, Schedule, share_reaching
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_Grid = tuple[list[Any], list[float], list[float]]  # windows, frequencies, cycles
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CycleScan:
+    """The result of :func:`scan_n_cycles`.
+
+    Attributes
+    ----------
+    n_cycles, freq : float
+        The wavelet with the largest KS statistic.
+    window : float | None
+        The window length that goes with it.
+    statistic : float
+        That statistic.
+    p_value : float
+        Its p-value, corrected for having been chosen among all candidates.
+    n_permutations : int
+        The number of permutations.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(rng=0)
+    >>> scan = mps.stats.scan_n_cycles(
+    ...     epochs[::2], epochs[1::2], "plv", 20, over="time", n_cycles=[5, 7], rng=0
+    ... )
+    >>> scan.to_data_frame()["n_cycles"].tolist()
+    [5.0, 7.0]
+    """
+
+    n_cycles: float
+    freq: float
+    window: float | None
+    statistic: float
+    p_value: float
+    n_permutations: int
+    _table: pd.DataFrame
+    _grid: _Grid
+
+    def to_data_frame(self) -> pd.DataFrame:
+        """Tabulate all candidates.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            A row for each: ``window`` (NaN for whole trials), ``freq``, ``n_cycles``,
+            the KS ``statistic``, its ``p_value`` corrected for the scan, its
+            ``uncorrected_p_value``, and the plain ``ks_p_value``.
+        """
+        return self._table.copy()
+
+    def plot(
+        self, *, alpha: float = 0.05, axes: Any = None, show: bool = True
+    ) -> "Figure":
+        """Draw the KS statistic of every candidate, with a frame round the chosen one.
+
+        Parameters
+        ----------
+        alpha : float
+            Candidates whose corrected p-value is at most this get a dot.
+        axes : matplotlib.axes.Axes | list of Axes | None
+            Where to draw, one for each window length.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        fig : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._stats import plot_scan
+
+        shape, table = tuple(map(len, self._grid)), self._table
+        chosen = self.window, self.freq, self.n_cycles
+        return plot_scan(
+            table["statistic"].to_numpy().reshape(shape),
+            table["p_value"].to_numpy().reshape(shape) <= check_alpha(alpha),
+            tuple(axis.index(at) for axis, at in zip(self._grid, chosen, strict=True)),
+            self._grid,
+            f"Frame: the largest, corrected p = {self.p_value:.3g}\n"
+            f"Dots: corrected p ≤ {alpha:g}",
+            axes,
+            show,
+        )
+
+    def __repr__(self) -> str:
+        window = "" if self.window is None else f", {self.window:g} s windows"
+        return (
+            f"<CycleScan | best of {len(self._table)}: {self.n_cycles:g} cycles at "
+            f"{self.freq:g} Hz{window} | KS {self.statistic:.3f}, corrected p = "
+            f"{self.p_value:.3g}>"
+        )
+
+
+def scan_n_cycles(
+    a: mne.BaseEpochs,
+    b: mne.BaseEpochs,
+    method: Any,
+    freqs: Any,
+    *,
+    over: str,
+    n_cycles: Sequence[float] | float = (5, 6, 7, 8, 9, 10, 11, 12),
+    window: Sequence[float | None] | float | None = None,
+    n_permutations: int = 999,
+    seed_channel: str | int | None = None,
+    indices: Any = None,
+    picks: Any = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    decim: int = 1,
+    edges: str = "drop",
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> CycleScan:
+    """Find the Morlet wavelet with which two conditions differ most.
+
+    Every combination of ``n_cycles``, ``freqs`` and ``window`` gets the KS statistic of
+    :func:`compare_conditions`, and the largest is chosen (Wan et al. 2013). All see the
+    same permutations, and the p-values are corrected by the maximum over them, each in
+    units of its own spread.
+
+    Parameters
+    ----------
+    a, b : mne.Epochs
+        The conditions, as for :func:`compare_conditions`.
+    method : str | Measure
+        One measure with real values that are not angles.
+    freqs : float | array-like | str | Morlet
+        The frequencies to try, as for :class:`~mne_phasesync.Morlet`. A ``Morlet`` lends
+        its frequencies and its ``detrend``.
+    over : "trials" | "time"
+        What a value is computed over.
+    n_cycles : float | array-like
+        The numbers of cycles to try, the paper's m.
+    window : float | None | list of these
+        The window lengths to try, in seconds. None is the whole trial.
+    n_permutations : int
+        The number of permutations.
+    seed_channel, indices, picks, tmin, tmax, decim, edges
+        As in :func:`compare_conditions`.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of randomness.
+    n_jobs : int | None
+        The number of threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+
+    Returns
+    -------
+    scan : CycleScan
+        With ``n_cycles``, ``freq``, ``window``, ``statistic``, ``p_value``,
+        ``to_data_frame()`` and ``plot()``.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> a, _ = mps.simulation.simulate_synchrostate_epochs(noise=1, rng=0)
+    >>> b, _ = mps.simulation.simulate_synchrostate_epochs(noise=9, rng=0)
+    >>> mps.stats.scan_n_cycles(
+    ...     a, b, "wpli", [20, 40], over="time", n_cycles=[5, 7], rng=0
+    ... ).freq
+    20.0
+    """
+    wavelet = freqs if isinstance(freqs, Morlet) else Morlet(freqs)
+    grid = (
+        _candidates("window", window),
+        list(wavelet.freqs),
+        _candidates("n_cycles", n_cycles),
+    )
+    options = {"over": over, "seed_channel": seed_channel, "indices": indices}
+    options |= {
+        "picks": picks,
+        "tmin": tmin,
+        "tmax": tmax,
+        "decim": decim,
+        "edges": edges,
+    }
+    analyses = [
+        Analysis(
+            method,
+            Morlet(freq, cycles, detrend=wavelet.detrend),
+            options | {"window": length},
+            n_jobs,
+        )
+        for length, freq, cycles in product(*grid)
+    ]
+    schedule = Schedule("n_permutations", n_permutations, None, rng)
+    total = schedule.total * len(analyses)
+    with verbosity(verbose), Workers(n_jobs, "Scan", total) as workers:
+        signals = open_conditions(a, b, picks)
+        _check_ahead(signals, analyses)
+        with verbosity("error"):
+            runs = [_run(signals, each, schedule, workers) for each in analyses]
+        statistics, plain, counts = map(np.array, zip(*runs, strict=True))
+        scanned = np.array([each[1] for each in product(*grid)])
+        warn_if_few(counts, scanned, "Both conditions are affected, so the test holds.")
+    return _choose(statistics, plain, grid)
+
+
+def _candidates(name: str, values: Any) -> list[Any]:
+    listed = np.atleast_1d(np.asarray(values, object)).tolist()
+    listed = [
+        None if each is None and name == "window" else check_positive(name, each)
+        for each in listed
+    ]
+    if not listed or len(set(listed)) < len(listed):
+        raise ValueError(f"Give at least one {name}, each once; got {values!r}.")
+    return listed
+
+
+def _check_ahead(signals: tuple[Signals, Signals], analyses: list[Analysis]) -> None:
+    """Refuse what would fail late in the scan, and warn once of what is left out."""
+    first, options = signals[0], analyses[0].options
+    job = analyses[0].job(first.inst)
+    check_has_order(job.quantities()[0])
+    for each in analyses:
+        each.decomposition._filter_bank(first.sfreq, first.n_times)
+        make_windows(job.span, first.sfreq, each.options["window"])
+    for side in signals:
+        open_signals(side.inst, options["picks"])
+    first.span(options["tmin"], options["tmax"])
+    sizes = len(first.segments), len(signals[1].segments)
+    warn_if_unequal(sizes, job.over == "trials")
+
+
+def _run(
+    signals: tuple[Signals, Signals],
+    analysis: Analysis,
+    schedule: Schedule,
+    workers: Workers,
+) -> tuple[np.ndarray, float, float]:
+    """Return the observed and permuted statistics, the plain p and the observations."""
+    permutations, statistics = Permutations(signals, analysis, workers), []
+    for role, averages in permutations.run(schedule):
+        statistics.append(ks_statistic(*averages))
+        if role == "observed":
+            plain = plain_ks_p_value(*averages[:, 0])
+    count = min(np.min(con.attrs["n_observations"]) for con in permutations.means)
+    return np.concatenate(statistics), plain, count
+
+
+def _choose(statistics: np.ndarray, plain: np.ndarray, grid: _Grid) -> CycleScan:
+    """Correct (candidate, draw) statistics, of which draw 0 is the observed one."""
+    # The observed draw is among those that set the scale, so all stay exchangeable.
+    centred = statistics - statistics.mean(axis=1, keepdims=True)
+    scores = centred / np.maximum(centred.std(axis=1, keepdims=True), np.sqrt(TIE))
+    candidates = list(product(*grid))
+    table = pd.DataFrame(
+        candidates, columns=["window", "freq", "n_cycles"], dtype=float
+    )
+    table["statistic"] = statistics[:, 0]
+    table["p_value"] = share_reaching(scores[:, 1:].max(axis=0), scores[:, 0] - TIE)
+    table["uncorrected_p_value"] = [
+        share_reaching(row[1:], row[0]) for row in statistics
+    ]
+    table["ks_p_value"] = plain
+    best = np.lexsort((-scores[:, 0], -statistics[:, 0]))[0]
+    window, freq, n_cycles = candidates[best]
+    found = float(statistics[best, 0]), float(table["p_value"][best])
+    return CycleScan(
+        n_cycles, freq, window, *found, statistics.shape[1] - 1, table, grid
+    )

@@ -1,0 +1,235 @@
+"""Is this synchrony more than chance?"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from .._core.checks import check_option
+from .._core.containers import Container, Quantity, quantity_of
+from .._core.log import Verbose, verbosity
+from .._core.rng import Seed
+from .._core.signals import Recording, open_signals
+from .._core.threads import Workers
+from ..decomposition._base import Decomposition
+from ..measures._phase import PhaseLag
+from ..measures._registry import get
+from ..simulation._surrogates import KINDS, draw_surrogate
+from ._analysis import Analysis
+from ._cells import Cells
+from ._result import PValues
+from ._shuffle import Shuffles
+from ._tally import TIE, Role, Schedule, Tally
+from ._trials import Task, round_size
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SurrogateResult(PValues):
+    """The result of :func:`surrogate_test`.
+
+    Attributes
+    ----------
+    observed : mne-connectivity container
+        The values of the data themselves.
+    p_values : mne-connectivity container
+        A p-value for each. Self-pairs, and values that are NaN, have NaN.
+    correction : "max" | "fdr" | None
+        How those were corrected.
+    surrogate : str
+        The kind of surrogate.
+    n_surrogates : int
+        Their number.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(induced=True, rng=0)
+    >>> result = mps.stats.surrogate_test(
+    ...     epochs, "coh", mps.Fourier(19, 21), over="trials", n_surrogates=99, rng=0
+    ... )
+    >>> fig = mps.viz.plot_connectivity_matrix(result.observed, mask=result.mask(0.05))
+    """
+
+    observed: Container
+    surrogate: str
+    n_surrogates: int
+
+    def __repr__(self) -> str:
+        return (
+            f"<SurrogateResult | {self.observed.method} against {self.n_surrogates} "
+            f"{self.surrogate} surrogates | {self._count_significant()}>"
+        )
+
+
+def surrogate_test(
+    inst: Recording,
+    method: Any,
+    decomposition: Decomposition | None = None,
+    *,
+    over: str | None = None,
+    surrogate: str | None = None,
+    n_surrogates: int = 999,
+    correction: str | None = "max",
+    window: float | None = None,
+    step: float | None = None,
+    seed_channel: str | int | None = None,
+    indices: Any = None,
+    picks: Any = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    decim: int = 1,
+    edges: str = "drop",
+    faverage: bool = False,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> SurrogateResult:
+    """Test each value of synchrony against surrogates of the data.
+
+    A p-value is (1 + surrogates that reach the observed value) / (1 + surrogates).
+    Signed measures are judged by their distance from neutral, on either side, and
+    complex ones by their modulus. ``"phase_lag"`` is judged by the PLV behind it, which
+    says whether there is a steady lag at all. Volume conduction is real dependence: to
+    discount it, test a lagged measure such as ``"wpli"``.
+
+    Parameters
+    ----------
+    inst : mne.Epochs | mne.io.Raw
+        The data, of one condition.
+    method : str | Measure | callable
+        One measure, as in :func:`~mne_phasesync.compute_connectivity`. Or a function
+        from an MNE object to a container, such as a ``functools.partial`` of
+        :func:`~mne_phasesync.compute_wavelet_coherence`; it then takes the place of
+        ``decomposition``, ``over`` and the arguments from ``window`` to ``faverage``.
+    decomposition : Morlet | Hilbert | Fourier
+        Where phase comes from.
+    over : "trials" | "time"
+        What a value is computed over.
+    surrogate : str | None
+        A kind of :func:`~mne_phasesync.simulation.make_surrogate`. By default,
+        ``"trial_shuffle"`` over trials, which asks for more synchrony than the stimulus
+        evokes, and ``"phase"`` over time, which asks for more than independent channels
+        with the same spectra have.
+    n_surrogates : int
+        The number of surrogates. ``correction="max"`` draws 30 to 100 more, to put all
+        values on one scale.
+    correction : "max" | "fdr" | None
+        Control the family-wise error by the maximum statistic, or the false discovery
+        rate, over all connections, frequencies, times and epochs; or neither.
+    window, step, seed_channel, indices, picks, tmin, tmax, decim, edges, faverage
+        As in :func:`~mne_phasesync.compute_connectivity`.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of randomness.
+    n_jobs : int | None
+        The number of threads; a function sets its own. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+
+    Returns
+    -------
+    result : SurrogateResult
+        With ``observed``, ``p_values`` and ``mask()``.
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> epochs, _ = mps.simulation.simulate_synchrostate_epochs(induced=True, rng=0)
+    >>> result = mps.stats.surrogate_test(
+    ...     epochs, "plv", mps.Morlet([20]), over="trials", window=0.5,
+    ...     indices=(["O1"], ["O2"]), n_surrogates=99, rng=0,
+    ... )
+    >>> result.p_values.get_data().ravel()
+    array([0.01, 0.01, 0.01])
+    """
+    options = {"over": over, "window": window, "step": step, "decim": decim}
+    options |= {"seed_channel": seed_channel, "indices": indices, "picks": picks}
+    options |= {"tmin": tmin, "tmax": tmax, "edges": edges, "faverage": faverage}
+    analysis = Analysis(method, decomposition, options, n_jobs)
+    check_option("surrogate", surrogate, (None, *KINDS))
+    schedule = Schedule("n_surrogates", n_surrogates, correction, rng)
+    with verbosity(verbose), Workers(n_jobs, "Surrogates", schedule.total) as workers:
+        observed = judged = analysis(inst)
+        if quantity_of(observed).kind == "circular":
+            analysis = _locking_behind(analysis, observed)
+            with verbosity("error"):
+                judged = analysis(inst)
+        over_trials = "epochs" not in observed.dims and hasattr(inst, "events")
+        surrogate = surrogate or ("trial_shuffle" if over_trials else "phase")
+        cells = Cells(judged)
+        shuffles = surrogate == "trial_shuffle" and over_trials
+        # A single epoch is refused where the surrogates are drawn.
+        if shuffles and not analysis.is_function and observed.n_epochs_used > 1:
+            tasks = Shuffles(cells, analysis.job(inst), workers).tasks
+            most = round_size(cells)
+        else:
+            tasks, most = _redraw(inst, analysis, cells, surrogate), 1
+        p_values = _tally(tasks, most, cells, schedule, workers).p_values()
+    return SurrogateResult(
+        Cells(observed).wrap_p(p_values, schedule.correction),
+        schedule.correction,
+        observed,
+        surrogate,
+        schedule.n_draws,
+    )
+
+
+_Tasks = Callable[[int, Any], Iterator[Task]]
+
+
+def _locking_behind(analysis: Analysis, observed: Container) -> Analysis:
+    """Return the analysis that says whether a mean phase lag is defined."""
+    if analysis.is_function or not isinstance(get(analysis.method), PhaseLag):
+        raise ValueError(
+            f"{observed.method!r} gives angles, and no angle is stronger than another. "
+            "Test the magnitude that goes with it, such as 'plv'."
+        )
+    return replace(analysis, method="plv")
+
+
+def _redraw(inst: Recording, analysis: Analysis, cells: Cells, kind: str) -> _Tasks:
+    """Return the tasks that repeat the whole analysis on a surrogate."""
+    names = list(cells.con.names)
+    with verbosity("error"):
+        signals = open_signals(
+            inst, names if set(names) <= set(inst.ch_names) else None
+        )
+
+    def tasks(count: int, rng: Any) -> Iterator[Task]:
+        con = cells.con
+        if rng is not None:  # in this thread: a user's function may not bear others
+            with verbosity("error"):
+                con = analysis(draw_surrogate(signals, kind, rng))
+        if con.shape != cells.con.shape or list(con.names) != names:
+            raise ValueError(
+                f"The function gave shape {cells.con.shape} for the data and {con.shape} "
+                "for a surrogate, or other channels. It must give the same for both."
+            )
+        yield slice(None), lambda: cells.read(con)[None]
+
+    return tasks
+
+
+def _tally(
+    tasks: _Tasks, most: int, cells: Cells, schedule: Schedule, workers: Workers
+) -> Tally:
+    tally = Tally(cells.shape, schedule)
+
+    def work(role: Role, task: Task) -> np.ndarray:
+        slots, compute = task
+        values = compute()
+        slack = TIE * np.abs(values[0]) if role == "observed" else None
+        maxima = tally.add(role, slots, _strength(values, cells.quantity), slack)
+        workers.advance(len(values) * values.shape[1] / cells.shape[0])
+        return maxima
+
+    for role, count, rng in schedule.rounds(most):
+        maxima = workers.map(partial(work, role), tasks(count, rng))
+        tally.end_round(role, reduce(np.maximum, maxima))
+    return tally
+
+
+def _strength(values: np.ndarray, quantity: Quantity) -> np.ndarray:
+    """Return what is larger the stronger the synchrony is."""
+    return values if quantity.kind == "unsigned" else np.abs(values - quantity.center)

@@ -1,0 +1,67 @@
+from functools import partial
+
+import pytest
+from numpy.testing import assert_allclose
+
+import mne_phasesync as mps
+from tests.stats.cases import independent
+
+scan = partial(mps.stats.scan_n_cycles, n_permutations=39, rng=0)
+
+
+@pytest.mark.parametrize("over", ["trials", "time"])
+def test_each_candidate_is_a_comparison(over):
+    a, b = independent(8, 6, 300), independent(8, 6, 300, seed=1)
+    result = scan(a, b, "plv", [20, 30], over=over, n_cycles=[3, 4], window=[None, 1.5])
+    table = result.to_data_frame()
+    assert len(table) == 8
+    for row in table.itertuples():
+        one = mps.stats.compare_conditions(
+            *(a, b, "plv", mps.Morlet(row.freq, row.n_cycles)),
+            over=over,
+            window=row.window if row.window > 0 else None,
+            n_permutations=39,
+            rng=0,
+        )
+        assert_allclose(
+            [row.statistic, row.uncorrected_p_value, row.ks_p_value],
+            [one.statistic, one.p_value, one.ks_p_value],
+        )
+    assert result.statistic == table["statistic"].max()
+    assert (table["p_value"] >= table["uncorrected_p_value"]).all()
+    assert (table["p_value"] > table["uncorrected_p_value"]).any()
+
+
+def test_flicker_frequency_is_chosen():
+    epochs = mps.simulation.simulate_flicker(
+        "spherical_1020", duration=2, effect=1.5, sfreq=100, rng=0
+    )
+    wavelets = mps.Morlet([8, 17.5, 35], detrend=None)
+    result = scan(
+        epochs["face"], epochs["gabor"], "plv", wavelets, over="trials", decim=10
+    )
+    assert (result.freq, result.window, result.p_value) == (17.5, None, 1 / 40)
+    assert "best of 24" in repr(result)
+
+
+def test_warnings_come_once():
+    with pytest.warns(RuntimeWarning) as caught:
+        scan(independent(), independent(6), "plv", 20, over="time", window=0.2)
+    assert len(caught) == 2
+    assert "unequal" in str(caught[0].message)
+    assert "independent observations" in str(caught[1].message)
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "message"),
+    [
+        ("phase_lag", {}, "needs values with an order"),
+        ("plv", {"n_cycles": []}, "at least one n_cycles"),
+        ("plv", {"n_cycles": [5, 500]}, "too long"),
+        ("plv", {"window": [0.5, 9]}, "longer than"),
+        ("plv", {"window": [0.5, -1]}, "above 0"),
+    ],
+)
+def test_bad_arguments(method, options, message):
+    with pytest.raises(ValueError, match=message):
+        scan(independent(), independent(), method, 20, over="trials", **options)
