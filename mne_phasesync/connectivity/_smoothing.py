@@ -10,7 +10,7 @@ import numpy as np
 
 from .._core.jit import kernel
 
-_TAPS = 32  # knots behind a value; a constant, so that the compiler unrolls their loop
+_TAPS = 32  # knots behind a value: over 5 sigma each way, and whole SIMD vectors
 _DIRECT_REACH = 12  # standard deviations; the weight there is below 1e-31
 _TILE = 256  # times that stay in the fastest cache while frequencies are added
 
@@ -112,7 +112,7 @@ def _spread(
         knot, place = 0, first
         for t in range(out.shape[2]):
             x = y = 0.0
-            for tap in range(_TAPS):
+            for tap in range(weights.shape[1]):
                 weight = weights[np.uint64(place), tap]
                 x += weight * real[np.uint64(knot + tap)]
                 y += weight * imag[np.uint64(knot + tap)]
