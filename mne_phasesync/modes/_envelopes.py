@@ -50,7 +50,7 @@ def oscillates(data: np.ndarray, tolerance: float) -> np.ndarray:
 
 @kernel()
 def _place_knots(
-    x: np.ndarray, sign: int, extrema: np.ndarray, knots: np.ndarray
+    x: np.ndarray, sign: int, tolerance: float, extrema: np.ndarray, knots: np.ndarray
 ) -> np.ndarray:
     """Return the extrema with their mirror images in the first and last sample.
 
@@ -62,12 +62,12 @@ def _place_knots(
         knots[count] = -extrema[n_mirrored - 1 - k]
         count += 1
     knots[count] = 0
-    count += int(sign * x[0] > sign * x[extrema[0]])
+    count += int(sign * (x[0] - x[extrema[0]]) > tolerance)
     for k in range(extrema.size):
         knots[np.uint64(count + k)] = extrema[k]
     count += extrema.size
     knots[count] = last
-    count += int(sign * x[last] > sign * x[extrema[-1]])
+    count += int(sign * (x[last] - x[extrema[-1]]) > tolerance)
     for k in range(n_mirrored):
         knots[count + k] = 2 * last - extrema[extrema.size - 1 - k]
     return knots[: count + n_mirrored]
@@ -105,7 +105,10 @@ def _prepare(
 def _fit(
     pack: np.ndarray, knots: np.ndarray, factors: np.ndarray, cubics: np.ndarray
 ) -> None:
-    """Write the four coefficients of each piece of the spline through a pack's knots."""
+    """Write the four coefficients of each piece of the spline through a pack's knots.
+
+    The forward sweep of the tridiagonal solve parks its terms where the coefficients go.
+    """
     last = pack.size // LANES - 1
     value = load(pack, -knots[0] * LANES)
     zero, three, third = fill(value, 0), fill(value, 3), fill(value, 1 / 3)
@@ -121,9 +124,8 @@ def _fit(
         store(cubics, at + 2 * LANES, side * fill(zero, factors[k, 2]))
         value, slope, carry = ahead, slope_ahead, factors[k, 0] * factors[k, 2]
     bend_ahead = zero
-    for back in range(knots.size - 1):
-        k = np.uint64(knots.size - 2 - back)
-        at, width = 4 * LANES * (knots.size - 2 - back), factors[k, 0]
+    for k in range(knots.size - 2, -1, -1):
+        at, width = 4 * LANES * k, factors[k, 0]
         bend = load(cubics, at + 2 * LANES)
         bend = bend - bend_ahead * fill(zero, width * factors[k, 2])
         sag = (bend + bend + bend_ahead) * third * fill(zero, width)
@@ -215,8 +217,8 @@ def sum_envelopes(
         if n_peaks + n_troughs < FEWEST_EXTREMA:
             continue
         placed = (
-            _place_knots(x, 1, extrema[0, :n_peaks], knots[0]),
-            _place_knots(x, -1, extrema[1, :n_troughs], knots[1]),
+            _place_knots(x, 1, tolerance, extrema[0, :n_peaks], knots[0]),
+            _place_knots(x, -1, tolerance, extrema[1, :n_troughs], knots[1]),
         )
         for side in range(2):
             _prepare(placed[side], factors[side], pieces[side], n_times)

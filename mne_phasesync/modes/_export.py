@@ -32,8 +32,9 @@ def mark_missing(
         _annotate_gaps(inst, whole)
         if len(whole) < len(present):
             warn(
-                f"In {len(present) - len(whole)} of {len(present)} good stretches a channel "
-                f"has none of the chosen modes. They are annotated {_LABEL}. {advice}"
+                f"In {len(present) - len(whole)} of {len(present)} good stretches a "
+                f"channel has none of the chosen modes. They are annotated {_LABEL}. "
+                f"{advice}"
             )
     elif lacking := sorted(set(range(n_epochs)) - {each.epoch for each in whole}):
         warn(
@@ -46,9 +47,7 @@ def mark_missing(
 def _annotate_gaps(raw: Recording, whole: list[Segment]) -> None:
     """Cover what lies outside ``whole``, unless a BAD annotation already does."""
     spans, sfreq = [segment[1:] for segment in whole], raw.info["sfreq"]
-    holes = [(start, stop) for start, stop in spans]
     for _, first, last in _unannotated_segments(raw):
-        inside = [hole for hole in holes if hole[0] < last and hole[1] > first]
-        for start, stop in subtract(first, last, inside):
+        for start, stop in subtract(first, last, spans):
             onset = raw.first_time + start / sfreq
             raw.annotations.append(onset, (stop - start) / sfreq, _LABEL)

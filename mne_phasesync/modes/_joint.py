@@ -37,7 +37,7 @@ def joint_modes(
     noise = rng.standard_normal((settings.noise_count, n_times))
     rest = np.vstack([data, settings.noise_level * noise])
     axes = make_axes(len(rest), n_directions)
-    groups = np.array_split(axes, count_groups(*rest.shape, 2 * len(axes)))
+    groups = np.array_split(axes, count_groups(len(rest), n_times, 2 * len(axes)))
     while oscillates(rest[:n_channels], tolerance).any():
         mode = rest.copy()
         if (capped := _sift_one(mode, groups, tolerance, settings, pace)) is None:

@@ -1,7 +1,7 @@
 """The result of a sift."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from .._core.checks import check_count
+from .._core.checks import check_count, check_finite
 from .._core.files import FileName, read_file, write_file
 from .._core.log import Verbose, verbosity
 from .._core.memory import check_fits
-from .._core.picks import channel_name
 from .._core.screening import Segment
+from .._core.selection import pick_names
 from .._core.signals import Recording
 from . import _hilbert
 from ._export import mark_missing
@@ -23,6 +23,8 @@ from ._settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_PLOTTED_CHANNELS = 2
 
 
 class Modes:
@@ -155,14 +157,8 @@ class Modes:
         frequency : ndarray, shape ([n_epochs,] n_channels, n_modes)
             In Hz. NaN for a mode that does not exist.
         """
-        total, weight = np.zeros((2, *self._data.shape[:3]))
-        for epoch, channel, _, z in self._analytic():
-            power = np.abs(z) ** 2
-            weighted = power * _hilbert.frequency(z, self.info["sfreq"])
-            total[epoch, channel] += np.nansum(weighted, axis=-1)
-            weight[epoch, channel] += power.sum(axis=-1)
-        with np.errstate(invalid="ignore"):
-            return self._shaped(total / weight)
+        epochs, rows = map(range, self._data.shape[:2])
+        return self._shaped(np.array([self._mean_frequency(at, rows) for at in epochs]))
 
     def to_mne(
         self, modes: Any = None, *, residual: bool = False, verbose: Verbose = None
@@ -253,6 +249,56 @@ class Modes:
         with np.errstate(invalid="ignore"):
             return self._origin.to_spectrum(total / lengths, freqs)
 
+    def plot(
+        self,
+        picks: Any = None,
+        *,
+        epoch: int = 0,
+        tmin: float | None = None,
+        tmax: float | None = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Draw the signal, each mode with its mean frequency, and the residual.
+
+        Parameters
+        ----------
+        picks : str | list | slice | None
+            Channels of one type, to overlay. By default, the first two.
+        epoch : int
+            The position of the epoch.
+        tmin, tmax : float | None
+            The time range in seconds.
+        axes : list of matplotlib.axes.Axes | None
+            Where to draw: two more axes than those channels have modes.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            Each row has its own vertical scale.
+        """
+        from ..viz._modes import plot_modes
+
+        rows, shown = self._plotted_rows(picks), self._plotted_samples(tmin, tmax)
+        if check_count("epoch", epoch, 0) not in {each.epoch for each in self._counts}:
+            raise ValueError(
+                f"Epoch {epoch} is spoilt, or not among the {len(self._data)} there are. "
+                "Choose another, counted from 0."
+            )
+        count = np.atleast_2d(self.n_modes)[epoch, rows].max()
+        return plot_modes(
+            self._data[epoch, rows, :count, shown],
+            self._residual[epoch, rows, shown],
+            self.times[shown],
+            self._mean_frequency(epoch, rows)[:, :count],
+            mne.pick_info(self.info, rows, verbose="error"),
+            title=self.method + ("" if self._origin.is_raw else f", epoch {epoch}"),
+            axes=axes,
+            show=show,
+        )
+
     def save(self, fname: FileName, *, overwrite: bool = False) -> None:
         """Write an HDF5 file that :func:`read_modes` opens.
 
@@ -276,18 +322,44 @@ class Modes:
     def _shaped(self, array: np.ndarray) -> np.ndarray:
         return array[0] if self._origin.is_raw else array
 
-    def _analytic(self) -> Iterator[tuple[int, int, slice, np.ndarray]]:
-        """Yield epoch, channel, span and (mode, time) analytic signals, by stretch."""
-        for epoch, start, stop in self._counts:
-            for channel, modes in enumerate(self._data[epoch, ..., start:stop]):
-                yield epoch, channel, slice(start, stop), _hilbert.analytic(modes)
-
     def _instantaneous(self, take: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         check_fits(self._data.nbytes, "The result", "Sift fewer channels or modes.")
         values = np.full(self._data.shape, np.nan)
-        for epoch, channel, span, z in self._analytic():
-            values[epoch, channel, :, span] = take(z)
+        for epoch, start, stop in self._counts:
+            for row, modes in enumerate(self._data[epoch, ..., start:stop]):
+                values[epoch, row, :, start:stop] = take(_hilbert.analytic(modes))
         return self._shaped(values)
+
+    def _mean_frequency(self, epoch: int, rows: Sequence[int]) -> np.ndarray:
+        total, weight = np.zeros((2, len(rows), self._data.shape[2]))
+        for _, start, stop in (each for each in self._counts if each.epoch == epoch):
+            for at, row in enumerate(rows):
+                z = _hilbert.analytic(self._data[epoch, row, :, start:stop])
+                power = np.abs(z) ** 2
+                weighted = power * _hilbert.frequency(z, self.info["sfreq"])
+                total[at] += np.nansum(weighted, axis=-1)
+                weight[at] += power.sum(axis=-1)
+        with np.errstate(invalid="ignore"):
+            return total / weight
+
+    def _plotted_rows(self, picks: Any) -> list[int]:
+        if picks is not None:
+            names = pick_names(self.info, self.ch_names, picks)
+            return [self.ch_names.index(name) for name in names]
+        kinds = np.array(self.info.get_channel_types())
+        return np.flatnonzero(kinds == kinds[0])[:_PLOTTED_CHANNELS].tolist()
+
+    def _plotted_samples(self, tmin: float | None, tmax: float | None) -> slice:
+        times, half = self.times, 0.5 / self.info["sfreq"]
+        low = times[0] if tmin is None else check_finite("tmin", tmin)
+        high = times[-1] if tmax is None else check_finite("tmax", tmax)
+        start, stop = np.searchsorted(times, [low - half, high + half])
+        if stop - start < 2:
+            raise ValueError(
+                f"tmin={tmin} to tmax={tmax} leaves nothing to draw. Choose a range within "
+                f"{times[0]:g} to {times[-1]:g} s."
+            )
+        return slice(start, stop)
 
     def _choose(self, modes: Any, may_be_empty: bool) -> list[int]:
         every = range(self._data.shape[2])

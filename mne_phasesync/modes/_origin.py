@@ -26,6 +26,7 @@ class Origin:
     def of(cls, signals: Signals) -> Self:
         """Describe the usable channels of a recording."""
         inst = signals.inst
+        arguments: dict[str, Any]
         if signals.is_raw:
             arguments = {"first_samp": int(inst.first_samp)}
         else:

@@ -116,7 +116,7 @@ def _ensemble(
     noise = settings.noise_level * rng.standard_normal((settings.noise_count, x.size))
     members = [_plain(x + each, tolerance, settings) for each in (*noise, *-noise)]
     while True:
-        found = []
+        found: list[tuple[np.ndarray, bool]] = []
         for member in members:
             found += islice(member, 1)
             pace.advance(0)
