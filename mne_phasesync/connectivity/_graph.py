@@ -39,7 +39,7 @@ class Graph:
             case "diameter":
                 return self.channel("eccentricity").max()
         apart = self._distances[np.triu_indices(len(self.weights), 1)]
-        return np.mean(apart if metric == "path_length" else 1 / apart)
+        return float(np.mean(apart if metric == "path_length" else 1 / apart))
 
     def channel(self, metric: str) -> np.ndarray:
         """Return one of ``CHANNEL_METRICS``."""
@@ -74,7 +74,7 @@ class Graph:
         modularity, best = max(scored, key=lambda pair: pair[0])
         for module, nodes in enumerate(sorted(best, key=min)):
             modules[list(nodes)] = module
-        return modularity, modules
+        return max(0.0, modularity), modules  # one module gives 0, but for rounding
 
 
 def keep_strongest(weights: np.ndarray, density: float) -> np.ndarray:

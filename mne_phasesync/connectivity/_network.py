@@ -40,7 +40,7 @@ def network_metrics(
     r"""Describe connectivity as a weighted, undirected graph.
 
     The values are the weights :math:`w_{ij}`, without the diagonal. A link's length is
-    :math:`1 / w_{ij}`, and :math:`d_{ij}` is the length of the shortest path [1]_.
+    :math:`1 / w_{ij}`, and :math:`d_{ij}` is the length of the shortest path.
 
     Parameters
     ----------
@@ -52,7 +52,7 @@ def network_metrics(
 
         - ``"strength"``: the mean over channels of :math:`\sum_j w_{ij}`.
         - ``"transitivity"``: :math:`\sum_{ijh} (w_{ij} w_{jh} w_{hi})^{1/3} /
-          \sum_i k_i (k_i - 1)`, where channel i has :math:`k_i` links.
+          \sum_i k_i (k_i - 1)`, where channel i has :math:`k_i` links [1]_.
         - ``"modularity"``: the best of five runs of the Louvain method. It takes most
           of the time.
         - ``"path_length"``, ``"efficiency"``: the mean of :math:`d_{ij}`, and of its
@@ -97,8 +97,8 @@ def network_metrics(
 
     References
     ----------
-    .. [1] Rubinov and Sporns (2010). Complex network measures of brain connectivity:
-       uses and interpretations. NeuroImage 52, 1059-1069.
+    .. [1] The Brain Connectivity Toolbox's ``transitivity_wu``, after Rubinov and Sporns
+       (2010), NeuroImage 52, 1059-1069.
 
     Examples
     --------

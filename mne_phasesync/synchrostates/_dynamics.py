@@ -76,7 +76,7 @@ def count_hits(
     # A history that training never saw keeps the guess from its shorter ending.
     for first in reversed(range(train.shape[1] - 1)):
         counts, history = count_steps(train[:, first:], n_states), test[:, first:-1].T
-        seen, guess = counts.any(axis=-1)[*history], counts.argmax(axis=-1)[*history]
+        seen, guess = counts.sum(axis=-1)[*history], counts.argmax(axis=-1)[*history]
         likeliest = np.where(seen, guess, likeliest)
     return np.sum(np.array([likeliest, present, commonest]) == truth, axis=1)
 

@@ -305,7 +305,7 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
             Whether to replace an existing file.
         """
         check_is_fitted(self)
-        write_model(fname, self.get_params(), vars(self), overwrite)
+        write_model(fname, self.get_params(), dict(vars(self)), overwrite)
 
     def _search(self, rng: np.random.Generator, n_states: int | None = None) -> Search:
         fixed, needed, most = self._check_counts()

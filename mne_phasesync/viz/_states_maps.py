@@ -1,9 +1,12 @@
 """Each state's map on a head."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import mne
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
@@ -25,6 +28,8 @@ _ARC = 0.75 * np.pi  # a narrowed scale ends here on the wheel, so that its ends
 _LEAST_PHASE = 0.1  # rad; narrowing further would only show noise
 _KEY: dict[str, Any] = {"shrink": 0.75, "pad": 0.03}
 
+Paint = Callable[[np.ndarray], np.ndarray]  # phasors to RGB
+
 
 def plot_state_maps(
     maps: np.ndarray,
@@ -45,10 +50,12 @@ def plot_state_maps(
     label = _LABELS[kind] + "\nrelative to the mean pattern" * relative
     if kind == "phase":
         strongest = np.abs(maps).max() or 1.0
+        diverging = relative and limit < np.pi
+        paint = partial(_shift_colors if diverging else phasor_colors, limit=limit)
         for ax, phasors in zip(heads, maps / strongest, strict=True):
-            _draw_phasors(ax, phasors, info, limit, sphere)
+            _draw_phasors(ax, phasors, info, paint, sphere)
         if colorbar:
-            _draw_phase_key(heads, strongest, limit, label)
+            _draw_phase_key(heads, paint, strongest, limit, label)
     else:
         cmap, vlim = _real_scale(maps, kind, relative)
         for ax, values in zip(heads, maps, strict=True):
@@ -85,6 +92,12 @@ def phasor_colors(phasors: np.ndarray, limit: float = np.pi) -> np.ndarray:
     return 1 - np.minimum(np.abs(phasors), 1)[..., None] * (1 - hues * _BALANCE)
 
 
+def _shift_colors(phasors: np.ndarray, limit: float) -> np.ndarray:
+    """Return red for earlier and blue for later; white is unchanged, or weak."""
+    hues = colormaps["RdBu_r"](0.5 + np.angle(phasors) / (2 * limit))[..., :3]
+    return 1 - np.minimum(np.abs(phasors), 1)[..., None] * (1 - hues)
+
+
 def _phase_limit(maps: np.ndarray, max_phase: float | None) -> float:
     if max_phase is not None:
         if check_positive("max_phase", max_phase) > np.pi:
@@ -96,7 +109,7 @@ def _phase_limit(maps: np.ndarray, max_phase: float | None) -> float:
 
 
 def _draw_phasors(
-    ax: Axes, phasors: np.ndarray, info: mne.Info, limit: float, sphere: Any
+    ax: Axes, phasors: np.ndarray, info: mne.Info, paint: Paint, sphere: Any
 ) -> None:
     """Interpolate the complex values: between +179 and -179 degrees lies 180."""
     style = {"cmap": "gray", "vlim": (-1, 1), "sphere": sphere}
@@ -105,15 +118,15 @@ def _draw_phasors(
     assert real is not None
     assert imag is not None
     field = np.ma.asarray(real.get_array()) + 1j * np.ma.asarray(imag.get_array())
-    real.set_data(phasor_colors(np.nan_to_num(field.filled(0)), limit))
+    real.set_data(paint(np.nan_to_num(field.filled(0))))
 
 
 def _draw_phase_key(
-    heads: list[Axes], strongest: float, limit: float, label: str
+    heads: list[Axes], paint: Paint, strongest: float, limit: float, label: str
 ) -> None:
     """Draw a wide colour bar, with phase upwards and strength across."""
     angles = np.linspace(-limit, limit, 181)
-    colors = phasor_colors(np.outer(np.exp(1j * angles), np.linspace(0, 1, 32)), limit)
+    colors = paint(np.outer(np.exp(1j * angles), np.linspace(0, 1, 32)))
     scale = ScalarMappable(Normalize(-limit, limit), ListedColormap(colors[:, -1]))
     key = heads[0].figure.colorbar(scale, ax=heads, aspect=4.5, **_KEY)
     extent = (0, 1, -limit, limit)

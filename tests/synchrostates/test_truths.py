@@ -10,6 +10,7 @@ from mne_phasesync.simulation import simulate_synchrostate_epochs
 from mne_phasesync.synchrostates._maps import leading_phasors
 from tests.helpers import make_epochs
 from tests.synchrostates.planted import plant, random_lags
+from tests.validation.synchrostates_eegmat import CONDITIONS, read
 
 
 def recover(epochs, truth, decomposition=None, **options):
@@ -117,3 +118,14 @@ def test_theta_sequence_repeats_in_each_half_of_a_recording(eeglab_epochs):
     model = Synchrostates(Morlet("theta", 5), 3, tmin=-0.2, tmax=1, rng=0)
     halves = eeglab_epochs[:40], eeglab_epochs[40:]
     assert adjusted_rand_score(*(model.fit(h).predict(h).labels for h in halves)) > 0.8
+
+
+@pytest.mark.realdata
+def test_a_group_model_gives_a_table_by_subject_and_state(data_dir):
+    raws = [
+        read(subject, name).crop(0, 20) for subject in (0, 1) for name in CONDITIONS
+    ]
+    model = Synchrostates(Morlet("alpha"), 3, max_states=3, decim=25, rng=0).fit(raws)
+    assert model.centroids_.shape == (3, 19, 19)
+    coverage = [model.predict(raw).to_data_frame().coverage for raw in raws]
+    assert_allclose(np.mean(coverage, axis=0), model.weights_)

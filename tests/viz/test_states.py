@@ -112,3 +112,84 @@ def test_errors_leave_no_figure_open(model):
     with pytest.raises(ValueError, match="axes must be 3"):
         model.plot_topomap(axes=[])
     assert not plt.get_fignums()
+
+
+def test_picks_choose_one_type_of_sensor(epochs):
+    mixed = epochs.copy().set_channel_types({"Cz": "mag"}, on_unit_change="ignore")
+    model = Synchrostates(Morlet(20), 2, rng=0).fit(mixed)
+    networks = model.connectivity(mixed)
+    with pytest.raises(ValueError, match="picks='eeg'"):
+        model.plot_topomap()
+    for figure in (
+        model.plot_topomap(picks="eeg", show=False),
+        model.plot_networks(networks, picks="eeg", show=False),
+    ):
+        assert len(figure.axes[0].collections[0].get_offsets()) == 20
+
+
+def test_relative_maps_are_centred_on_zero(model):
+    figure = model.plot_topomap("strength", relative=True, show=False)
+    reach = np.abs(model.get_maps("strength", relative=True)).max()
+    assert figure.axes[0].images[0].get_clim() == (-reach, reach)
+    shift = np.linspace(-0.3, 0.3, 21)
+    plant_phases(model, [shift, -shift, 0 * shift])
+    ax, *_, key = model.plot_topomap(relative=True).axes
+    later, earlier = (
+        color_at(ax, at) for at in ax.collections[0].get_offsets()[[0, -1]]
+    )
+    assert (later.argmax(), earlier.argmax()) == (2, 0)  # blue and red
+    assert "relative" in key.get_ylabel()
+
+
+@pytest.mark.parametrize("relative", [False, True])
+def test_networks_show_the_largest_values_on_one_scale(model, epochs, relative):
+    networks = model.connectivity(epochs)
+    values = np.array(
+        [con.get_data("dense")[np.triu_indices(21, 1)] for con in networks]
+    )
+    values -= relative * model.weights_ @ values
+    heads = model.plot_networks(networks, n_connections=5, relative=relative).axes[:3]
+    for ax, each, color in zip(heads, values, state_colors(3), strict=True):
+        assert_allclose(ax.collections[-1].get_array(), sorted(each, key=abs)[-5:])
+        assert_allclose(to_rgb(ax.title.get_bbox_patch().get_facecolor()), color)
+    assert len({ax.collections[-1].get_clim() for ax in heads}) == 1
+    with pytest.raises(TypeError, match="list that connectivity"):
+        model.plot_networks(epochs)
+
+
+def test_a_state_that_never_occurs_has_a_bare_head(model, epochs):
+    with pytest.warns(RuntimeWarning, match="fewer than two samples"):
+        networks = model.set_params(tmax=0.8).connectivity(epochs)
+    heads = model.plot_networks(networks, relative=True).axes[:3]
+    assert [ax.collections[-1].get_label() == "connections" for ax in heads] == [
+        1,
+        1,
+        0,
+    ]
+
+
+@pytest.mark.parametrize("of_runs", [False, True])
+def test_transitions(of_runs):
+    found = Segmentation([0, 0, 1, 0, 2, 1], range(6), n_states=4)
+    ax = found.plot_transitions(ignore_repetitions=of_runs).axes[0]
+    drawn = ax.images[0].get_array()
+    assert_allclose(
+        drawn.filled(0), found.transition_matrix(ignore_repetitions=of_runs)
+    )
+    assert drawn.mask[3].all()
+    assert drawn.mask[0, 0] == of_runs
+    boxes = [
+        label.get_bbox_patch().get_facecolor()[:3] for label in ax.get_yticklabels()
+    ]
+    assert_allclose(boxes, state_colors(4))
+
+
+def test_figures_have_whole_pixels(model, epochs):
+    found = model.predict(epochs)
+    for plot in (
+        model.plot_costs,
+        model.plot_topomap,
+        found.plot,
+        found.plot_transitions,
+    ):
+        assert_array_equal(plot().get_size_inches() % 0.25, 0)
