@@ -19,8 +19,12 @@ from .._core.screening import Segment, screen
 from .._core.selection import check_info
 from .._core.signals import _CONSTANT_SAMPLES, _CONSTANT_SECONDS, _load_epochs, _real
 from .._core.threads import Workers
+from .._core.windows import blocks
 
-# Turns a (channel, time) window, and which of its channels are sound, into one row.
+_BATCH_VALUES = 2**16  # samples at a time, whose coefficients stay in the cache
+
+# Takes the (window, sound channel, time) data, which it may change, and the mask of the
+# sound channels. Returns (window, band, feature) values.
 RowMaker = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
@@ -207,20 +211,38 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
 class FixedFeatures(WindowFeatures):
     """Features that learn nothing in ``fit``, so that all folds may share them."""
 
-    def _by_window(
-        self, make_row: RowMaker, data: np.ndarray, sound: np.ndarray
+    def _in_batches(
+        self, make_rows: RowMaker, data: np.ndarray, sound: np.ndarray, size: int = 0
     ) -> np.ndarray:
-        """Fill a row for each window that has enough sound channels, in threads."""
+        """Fill the rows, in threads, ``size`` windows with like damage at a time."""
         features = np.full((len(data), len(self.columns_)), np.nan)
-        with Workers(self.n_jobs, "Features", len(data)) as workers:
+        size = size or max(1, _BATCH_VALUES // data[0].size)
+        alike: dict[bytes, list[int]] = {}
+        for window in np.flatnonzero(sound.sum(axis=1) >= self._min_channels).tolist():
+            alike.setdefault(sound[window].tobytes(), []).append(window)
+        batches = [
+            windows[slice(*part)]
+            for windows in alike.values()
+            for part in blocks(0, len(windows), size)
+        ]
+        with Workers(self.n_jobs, "Features", len(batches)) as workers:
 
-            def fill(window: int) -> None:
-                if sound[window].sum() >= self._min_channels:
-                    features[window] = make_row(data[window], sound[window]).ravel()
+            def fill(batch: list[int]) -> None:
+                rows = make_rows(data[np.ix_(batch, sound[batch[0]])], sound[batch[0]])
+                features[batch] = rows.reshape(len(batch), -1)
                 workers.advance()
 
-            workers.run(fill, range(len(data)))
+            workers.run(fill, batches)
         return features
+
+
+def spread(values: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Put the last axis in the places that ``known`` marks, and NaN in the others."""
+    if known.all():
+        return values
+    full = np.full((*values.shape[:-1], len(known)), np.nan)
+    full[..., known] = values
+    return full
 
 
 def count_padding(padding: float, sfreq: float) -> int:

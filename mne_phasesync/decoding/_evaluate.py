@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -116,7 +117,8 @@ def evaluate(
                 "Recognising the recording is then enough to score well, even on labels "
                 "that mean nothing. Report the result of split='groups'."
             )
-        fitter = _Fitter([rows.adapt(model) for model in models], _find_method(models))
+        method, models = _find_method(models), list(map(rows.adapt, models))
+        fitter = _Fitter(models, _find_families(settings, models), method)
         total = len(folds) * (1 + n_permutations)
         with Workers(n_jobs, "Cross-validation", total) as workers:
             predictions, chosen = fitter.run(design, folds, workers)
@@ -177,6 +179,7 @@ class _Plan:
 @dataclass(frozen=True, eq=False)
 class _Fitter:
     models: list[Any]  # the candidates, which take row numbers
+    families: list[list[int]]  # those that differ in their last step alone
     method: str  # the one that gives scores
 
     def run(
@@ -195,12 +198,9 @@ class _Fitter:
     def _run_fold(
         self, design: Design, workers: Workers, fold: _Fold
     ) -> tuple[int, np.ndarray, np.ndarray]:
-        best = 0
-        if fold.inner:
-            merits = [_try(model, design, fold.inner, workers) for model in self.models]
-            best = int(np.argmax(merits))
+        best = self._choose(design, fold.inner, workers) if fold.inner else 0
         model = clone(self.models[best]).fit(fold.train, design.labels[fold.train])
-        codes = _predict(model, design, fold.test)
+        codes = _to_codes(model.predict(fold.test), design, fold.test)
         workers.advance()
         if self.method == "predict":
             return best, codes, np.eye(len(design.classes))[codes]
@@ -211,20 +211,33 @@ class _Fitter:
             np.hstack([-scores, scores]) if scores.shape[1] == 1 else scores,
         )
 
+    def _choose(self, design: Design, splits: list[Split], workers: Workers) -> int:
+        """Return the candidate with the best balanced accuracy over all the splits."""
+        guesses: list[list[np.ndarray]] = [[] for _ in self.models]
+        for (train, test), family in product(splits, self.families):
+            front, y = clone(self.models[family[0]][:-1]), design.labels[train]
+            learnt, tested = front.fit_transform(train, y), front.transform(test)
+            for index in family:
+                last = clone(self.models[index][-1]).fit(learnt, y)
+                guesses[index].append(_to_codes(last.predict(tested), design, test))
+                workers.advance(0)
+        truth = np.concatenate([design.codes[test] for _, test in splits])
+        merits = [balanced_accuracy(truth, np.concatenate(each)) for each in guesses]
+        return int(np.argmax(merits))
 
-def _try(model: Any, design: Design, splits: list[Split], workers: Workers) -> float:
-    """Return a candidate's balanced accuracy over all the splits."""
-    truth, guesses = [], []
-    for train, test in splits:
-        fitted = clone(model).fit(train, design.labels[train])
-        truth.append(design.codes[test])
-        guesses.append(_predict(fitted, design, test))
-        workers.advance(0)
-    return balanced_accuracy(np.concatenate(truth), np.concatenate(guesses))
+
+def _find_families(settings: list[dict], pipelines: list[Any]) -> list[list[int]]:
+    """Group the candidates that can share one fit of all steps but the last."""
+    families: dict[frozenset, list[int]] = {}
+    for index, (setting, pipeline) in enumerate(zip(settings, pipelines, strict=True)):
+        last = pipeline.steps[-1][0]
+        front = {k: id(v) for k, v in setting.items() if k.partition("__")[0] != last}
+        families.setdefault(frozenset(front.items()), []).append(index)
+    return list(families.values())
 
 
-def _predict(model: Any, design: Design, rows: np.ndarray) -> np.ndarray:
-    labels = np.asarray(model.predict(rows))
+def _to_codes(predicted: Any, design: Design, rows: np.ndarray) -> np.ndarray:
+    labels = np.asarray(predicted)
     if labels.shape != rows.shape or not np.isin(labels, design.classes).all():
         raise ValueError(
             "The estimator must be a classifier that predicts one of y's classes for "

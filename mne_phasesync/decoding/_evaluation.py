@@ -1,7 +1,7 @@
 """The result of an evaluation."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -34,6 +34,13 @@ class _Units(NamedTuple):
     predicted: np.ndarray
     scores: np.ndarray
     groups: np.ndarray
+
+
+class _Score(NamedTuple):
+    name: str
+    of: Callable[[_Units], float]
+    chance: float  # its value for even guessing
+    classes: list[int]  # those that it rests on
 
 
 class Evaluation:
@@ -96,7 +103,7 @@ class Evaluation:
     @cached_property
     def interval(self) -> Interval:
         """The interval of :attr:`accuracy`, from how much the groups differ."""
-        return self._summarize("window", _accuracy)[1:]
+        return self._summarize("window", self._list_scores()[0])[1:]
 
     @property
     def recording_accuracy(self) -> float:
@@ -192,9 +199,9 @@ class Evaluation:
         check_option("kind", kind, ("scores", "groups", "windows"))
         if kind == "scores":
             rows = [
-                (name, by, *self._summarize(by, score), chance, self.split)
+                (score.name, by, *self._summarize(by, score), score.chance, self.split)
                 for by in _UNITS
-                for name, score, chance in self._list_scores()
+                for score in self._list_scores()
             ]
             columns = ["score", "by", "value", "low", "high", "chance", "split"]
             return pd.DataFrame(rows, columns=columns)
@@ -239,7 +246,7 @@ class Evaluation:
 
         scores = self._list_scores()[: 1 + len(self.classes)]
         summary = Summary(
-            accuracies=np.array([self._summarize(by, score) for _, score, _ in scores]),
+            accuracies=np.array([self._summarize(by, score) for score in scores]),
             confusion=self.confusion_matrix(by),
             roc=self.roc_curve(by),
             auc=_auc(self._units(by)),
@@ -270,33 +277,39 @@ class Evaluation:
         check_option("by", by, _UNITS)
         return self._windows if by == "window" else self._recordings
 
-    def _list_scores(self) -> list[tuple[str, Callable[[_Units], float], float]]:
-        """List each score's name, its function, and its value for even guessing."""
-
-        def on(rate: Any, codes: list[int]) -> Callable[[_Units], float]:
-            return lambda units: rate(units, codes)
-
+    def _list_scores(self) -> list[_Score]:
+        """List the balanced accuracy, that of each class, and the other scores."""
+        every, positives = list(range(len(self.classes))), self._positives
+        negatives = every if len(every) > 2 else [1 - self._positive]
+        sensitivity = partial(_sensitivity, positives=positives)
+        specificity = partial(_specificity, positives=positives)
+        by_class = [
+            _Score(
+                f"accuracy on {name}",
+                partial(_sensitivity, positives=[k]),
+                self.chance,
+                [k],
+            )
+            for k, name in enumerate(self.classes)
+        ]
         return [
-            ("balanced accuracy", _accuracy, self.chance),
-            *(
-                (f"accuracy on {name}", on(_sensitivity, [code]), self.chance)
-                for code, name in enumerate(self.classes)
-            ),
-            ("AUC", _auc, 0.5),
-            ("sensitivity", on(_sensitivity, self._positives), self.chance),
-            ("specificity", on(_specificity, self._positives), 1 - self.chance),
+            _Score("balanced accuracy", _accuracy, self.chance, every),
+            *by_class,
+            _Score("AUC", _auc, 0.5, every),
+            _Score("sensitivity", sensitivity, self.chance, positives),
+            _Score("specificity", specificity, 1 - self.chance, negatives),
         ]
 
-    def _summarize(
-        self, by: str, score: Callable[[_Units], float]
-    ) -> tuple[float, float, float]:
+    def _summarize(self, by: str, score: _Score) -> tuple[float, float, float]:
         """Return a score and the ends of its interval."""
         units = self._units(by)
 
         def on_rows(rows: np.ndarray) -> float:
-            return score(_Units(*(column[rows] for column in units)))
+            return score.of(_Units(*(column[rows] for column in units)))
 
-        return score(units), *group_interval(on_rows, units.groups, self.confidence)
+        members = [units.codes == code for code in score.classes]
+        ends = group_interval(on_rows, units.groups, members, self.confidence)
+        return score.of(units), *ends
 
 
 def _vote(design: Design, predictions: Predictions) -> _Units:

@@ -8,13 +8,12 @@ import numpy as np
 
 from .._core.checks import check_option
 from .._core.log import Verbose
-from .._core.pairs import Pairs
 from .._core.windows import make_windows
 from ..modes._hilbert import bin_edges, check_freqs, hilbert_power
 from ..modes._locking import Grid, mode_synchrony
 from ..modes._settings import Settings
 from ..modes._sift import sift, warn_if_capped
-from ._base import FixedFeatures
+from ._base import FixedFeatures, spread
 from ._synchrony import list_pairs, name_freqs, name_pairs
 
 
@@ -132,40 +131,27 @@ class ModeFeatures(FixedFeatures):
 
     def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
         capped: list[int] = []
-        features = self._by_window(partial(self._make_row, capped), data, sound)
+        features = self._in_batches(
+            partial(self._make_row, capped), data, sound, size=1
+        )
         warn_if_capped(sum(capped))
         return features
 
     def _make_row(
-        self, capped: list[int], window: np.ndarray, sound: np.ndarray
+        self, capped: list[int], batch: np.ndarray, sound: np.ndarray
     ) -> np.ndarray:
-        parts = {"power": self._power, "synchrony": self._synchrony}
-        blocks, counts = zip(
-            *(parts[kind](window, sound) for kind in self._settings), strict=True
-        )
-        capped.append(sum(counts))
-        return np.vstack(blocks).T
-
-    def _power(self, window: np.ndarray, sound: np.ndarray) -> tuple[np.ndarray, int]:
-        """Return (channel, freq) values, and the number of modes that met the cap."""
-        sifted = sift(window[sound], self._settings["power"])
-        squares = hilbert_power(
-            sifted.modes, self._sfreq, self._freqs, slice(*self._span)
-        )
-        values = np.full((len(sound), len(self._freqs)), np.nan)
-        values[sound] = squares.mean(axis=-1) / (2 * np.diff(bin_edges(self._freqs)))
-        return values, sifted.n_capped
-
-    def _synchrony(
-        self, window: np.ndarray, sound: np.ndarray
-    ) -> tuple[np.ndarray, int]:
-        """Return (pair, freq) values, and the number of modes that met the cap."""
-        pairs = list_pairs(len(sound), directed=False)
-        known = sound[pairs.seeds] & sound[pairs.targets]
-        chosen = Pairs(pairs.seeds[known], pairs.targets[known])
-        locking, n_capped = mode_synchrony(
-            window, chosen, self._grid, self._settings["synchrony"]
-        )
-        values = np.full((len(pairs), len(self._freqs)), np.nan)
-        values[known] = locking.mean(axis=-1)
-        return values, n_capped
+        """Return (freq, feature) values, and note the modes that met the cap."""
+        (window,), blocks = batch, []
+        if settings := self._settings.get("power"):
+            sifted, kept = sift(window, settings), slice(*self._span)
+            squares = hilbert_power(sifted.modes, self._sfreq, self._freqs, kept)
+            density = squares.mean(axis=-1) / (2 * np.diff(bin_edges(self._freqs)))
+            blocks.append(spread(density.T, sound))
+            capped.append(sifted.n_capped)
+        if settings := self._settings.get("synchrony"):
+            pairs, every = list_pairs(len(window), False), list_pairs(len(sound), False)
+            locking, n_capped = mode_synchrony(window, pairs, self._grid, settings)
+            known = sound[every.seeds] & sound[every.targets]
+            blocks.append(spread(locking.mean(axis=-1).T, known))
+            capped.append(n_capped)
+        return np.hstack(blocks)

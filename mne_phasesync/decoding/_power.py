@@ -11,7 +11,7 @@ from .._core.log import Verbose
 from .._core.trend import detrend
 from ..decomposition._bands import check_below_nyquist
 from ..decomposition._hilbert import Bands, _check_bands
-from ._base import FixedFeatures
+from ._base import FixedFeatures, spread
 
 
 class BandPowerFeatures(FixedFeatures):
@@ -140,16 +140,17 @@ class BandPowerFeatures(FixedFeatures):
         return slice(int(first), int(beyond))
 
     def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
-        return self._by_window(self._make_row, data, sound)
+        return self._in_batches(self._make_rows, data, sound)
 
-    def _make_row(self, window: np.ndarray, sound: np.ndarray) -> np.ndarray:
-        data = detrend(window[sound, self._kept], self.detrend)
-        spectrum = np.abs(fft.rfft(data * self._taper)) ** 2
+    def _make_rows(self, batch: np.ndarray, sound: np.ndarray) -> np.ndarray:
+        rows = detrend(
+            batch[..., self._kept].reshape(-1, len(self._taper)), self.detrend
+        )
+        spectra = np.abs(fft.rfft(rows * self._taper)) ** 2
         if len(self._taper) % 2 == 0:
-            spectrum[:, -1] /= 2  # the Nyquist frequency has no mirror image
-        power = np.array([spectrum[:, bins].sum(axis=1) for bins in self._bins])
+            spectra[:, -1] /= 2  # the Nyquist frequency has no mirror image
+        power = np.array([spectra[:, bins].sum(axis=1) for bins in self._bins])
         if self.relative:
-            power /= spectrum[:, 1:].sum(axis=1)
-        row = np.full((len(power), len(sound)), np.nan)
-        row[:, sound] = np.log10(power) if self.log else power
-        return row
+            power /= spectra[:, 1:].sum(axis=1)
+        power = power.reshape(-1, *batch.shape[:2]).swapaxes(0, 1)
+        return spread(np.log10(power) if self.log else power, sound)

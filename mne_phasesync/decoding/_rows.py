@@ -40,7 +40,8 @@ class Rows:
             if key not in self._tables:
                 self._tables[key] = clone(estimator).fit_transform(self._windows)
             return _Lookup(self._tables[key])
-        if type(estimator) is Pipeline and hasattr(estimator.steps[0][1], "fit"):
+        is_chain = type(estimator) is Pipeline and len(estimator) > 1
+        if is_chain and hasattr(estimator[0], "fit"):
             (name, first), *rest = estimator.steps
             return Pipeline([(name, self.adapt(first)), *rest])
         if type(estimator) is FeatureUnion:
@@ -73,7 +74,7 @@ class _Lookup(TransformerMixin, BaseEstimator):
         self.table = table
 
     def __sklearn_clone__(self) -> Self:
-        return self  # it has no state, and its table must not be copied
+        return type(self)(self.table)  # without a copy of the table
 
     def __sklearn_is_fitted__(self) -> bool:
         return True

@@ -26,23 +26,32 @@ def mean_auc(codes: np.ndarray, scores: np.ndarray) -> float:
 
 
 def group_interval(
-    score: Callable[[np.ndarray], float], groups: np.ndarray, confidence: float
+    score: Callable[[np.ndarray], float],
+    groups: np.ndarray,
+    members: list[np.ndarray],
+    confidence: float,
 ) -> tuple[float, float]:
     """Return an interval for a score from 0 to 1, which is a function of a row mask.
 
     Leaving out one group at a time gives the score's variance, and so the number of
-    independent trials that it is worth. Clopper and Pearson's interval for that many
-    stays within 0 and 1, and keeps a width where all groups agree.
+    independent trials that it is worth, for Clopper and Pearson's interval. ``members``
+    has the row mask of each class that the score rests on.
     """
     value, names = score(np.ones(len(groups), bool)), np.unique(groups)
     variance = (len(names) - 1) * np.var([score(groups != name) for name in names])
-    tail = (1 - confidence) / 2
-    if variance < 1e-20:
-        n = float(len(names))
-    else:
+    # A mean over classes is only as sure as its rarest class allows.
+    n_rows = len(members) * stats.hmean([rows.sum() for rows in members])
+    n_groups = min(
+        len(members) * stats.hmean([len(np.unique(groups[rows])) for rows in members]),
+        len(np.unique(groups[np.any(members, axis=0)])),
+    )
+    tail, n = (1 - confidence) / 2, n_groups
+    if variance > 1e-20:
+        # A few groups may all do well by luck: allow for one more that scores a half.
+        variance += ((value - 0.5) / n_groups) ** 2
         # The variance is itself estimated, from few groups.
-        widening = (stats.t.isf(tail, len(names) - 1) / stats.norm.isf(tail)) ** 2
-        n = min(value * (1 - value) / variance / widening, len(groups))
+        variance *= (stats.t.isf(tail, n_groups - 1) / stats.norm.isf(tail)) ** 2
+        n = np.clip(value * (1 - value) / variance, n_groups, n_rows)
     hits, misses = n * value, n * (1 - value)
     low = stats.beta.ppf(tail, hits, misses + 1) if hits > 0 else 0.0
     high = stats.beta.isf(tail, hits + 1, misses) if misses > 0 else 1.0

@@ -19,7 +19,7 @@ from ..decomposition._fourier import Fourier, Welch
 from ..decomposition._transform import Convolver
 from ..measures._base import Measure
 from ..measures._evaluator import Evaluator
-from ._base import FixedFeatures
+from ._base import FixedFeatures, spread
 
 # Classifiers need real numbers that do not jump at +-pi.
 _PARTS: dict[str, dict[str, Any]] = {
@@ -141,35 +141,27 @@ class SynchronyFeatures(FixedFeatures):
     def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
         decompose, pairs_of = self._source.decomposer(), cache(list_pairs)
 
-        def make_row(window: np.ndarray, sound: np.ndarray) -> np.ndarray:
-            data, n = window[sound], int(sound.sum())
-            scale = np.ldexp(1.0, np.frexp(np.abs(data).max(axis=1))[1])
+        def make_rows(batch: np.ndarray, sound: np.ndarray) -> np.ndarray:
+            n = batch.shape[1]
             evaluator = Evaluator(
-                self._measures, pairs_of(n, False), scale, directed=pairs_of(n, True)
+                self._measures,
+                pairs_of(n, False),
+                np.ones(n),
+                directed=pairs_of(n, True),
             )
-            by_freq = [
-                evaluator.evaluate(z[None]) for z in decompose(data / scale[:, None])
-            ]
+            by_freq = map(evaluator.evaluate, decompose(batch))
             blocks = []
-            for measure, *values in zip(self._measures, *by_freq, strict=True):
+            for measure, *each in zip(self._measures, *by_freq, strict=True):
+                values = np.stack(each, axis=1)
+                if self._averaged:
+                    values = average(values, measure.kind, 1)[:, None]
                 pairs = pairs_of(len(sound), _is_directed(measure))
                 known = sound[pairs.seeds] & sound[pairs.targets]
-                blocks += self._to_columns(measure, np.concatenate(values), known)
-            return np.hstack(blocks)
+                parts = _PARTS.get(measure.kind, _WHOLE).values()
+                blocks += [spread(take(values), known) for take in parts]
+            return np.concatenate(blocks, axis=-1)
 
-        return self._by_window(make_row, data, sound)
-
-    def _to_columns(
-        self, measure: Measure, values: np.ndarray, known: np.ndarray
-    ) -> list[np.ndarray]:
-        """Spread the (frequency, sound pair) values over real (band, pair) blocks."""
-        if self._averaged:
-            values = average(values, measure.kind, 0)[None]
-        blocks = []
-        for take in _PARTS.get(measure.kind, _WHOLE).values():
-            blocks.append(np.full((len(values), len(known)), np.nan))
-            blocks[-1][:, known] = take(values)
-        return blocks
+        return self._in_batches(make_rows, data, sound)
 
 
 class _Samples:
@@ -198,14 +190,14 @@ class _Samples:
         )
 
     def decomposer(self) -> Callable[[np.ndarray], Iterable[np.ndarray]]:
-        """Return the function from a window, which it changes, to its coefficients."""
+        """Return the function from windows, which it changes, to their coefficients."""
         convolver, least = Convolver(self._bank), int(self._cropped.min())
 
         def decompose(data: np.ndarray) -> Iterable[np.ndarray]:
-            data = detrend(data, self._order)
-            block = convolver.block(data, least, self._n_times - least)
+            rows = detrend(data.reshape(-1, self._n_times), self._order)
+            block = convolver.block(rows, least, self._n_times - least)
             for z, more in zip(block, self._cropped - least, strict=True):
-                yield z[:, more : z.shape[1] - more]
+                yield z[:, more : z.shape[1] - more].reshape(*data.shape[:2], -1)
 
         return decompose
 
@@ -234,8 +226,13 @@ class _Segments:
         self.n_independent = np.full(len(welch.freqs), count)
 
     def decomposer(self) -> Callable[[np.ndarray], Iterable[np.ndarray]]:
-        """Return the function from a window to its coefficients."""
-        return lambda data: np.ascontiguousarray(self._welch.apply(data[:, self._kept]))
+        """Return the function from windows to their coefficients."""
+
+        def decompose(data: np.ndarray) -> np.ndarray:
+            z = self._welch.apply(data.reshape(-1, data.shape[-1])[:, self._kept])
+            return np.ascontiguousarray(z).reshape(len(z), *data.shape[:2], -1)
+
+        return decompose
 
 
 def list_pairs(n_channels: int, directed: bool) -> Pairs:

@@ -46,7 +46,7 @@ def read_eegmat():
 
 
 def list_papers(info):
-    """Yield each row's name, estimator and grid."""
+    """Yield each row's name and pipeline."""
     networks = [
         {},
         {"window": 1.024},
@@ -58,13 +58,13 @@ def list_papers(info):
         model = decoding.make_mental_task_pipeline(
             info, padding=PADDING, rng=0, **settings
         )
-        yield f"Serban {number}", model, None
+        yield f"Serban {number}", model
     for features in ("periodogram", "synchrony"):
-        for fmin, fmax in [(1, 13), (1, 30), (8, 13)]:
+        for fmin, fmax in [(1, 30), (1, 13), (8, 13)]:
             model = decoding.make_consciousness_pipeline(
                 info, features, fmin=fmin, fmax=fmax, padding=PADDING
             )
-            yield f"Li {features} {fmin}-{fmax}", model, None
+            yield f"Li {features} {fmin}-{fmax}", model
 
 
 def ours(info):
@@ -144,8 +144,13 @@ def eegmat():
     grid = {"classify__C": [0.001, 0.01, 0.1, 1.0]}
     tuned = score(windows, "pyRiemann, tuned", model, grid, covariances)
     compare("pyRiemann, tuned", nested, tuned)
-    for row in list_papers(windows.info):
-        score(windows, *row)
+    columns = {}  # features learn nothing, so the rows share them
+    for name, model in list_papers(windows.info):
+        first = model["features"].fit(windows.X)
+        keys = [(getattr(first, "window", None), column) for column in first.columns_]
+        if keys[0] not in columns:
+            columns.update(zip(keys, first.transform(windows.X).T, strict=True))
+        score(windows, name, model[1:], X=np.transpose([columns[key] for key in keys]))
 
 
 def simulate(rng, n_subjects, between, effect):
