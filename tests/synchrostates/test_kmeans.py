@@ -36,6 +36,7 @@ def test_as_good_as_scikit_learn(seed):
         assert list(dict.fromkeys(each.labels)) == list(range(count))
 
 
+@pytest.mark.kernels
 def test_finds_the_best_of_all_partitions():
     rng = np.random.default_rng(0)
     rows, weights = rng.standard_normal((7, 3)), rng.uniform(0.1, 3, 7)
@@ -43,6 +44,7 @@ def test_finds_the_best_of_all_partitions():
     assert_allclose(scan_kmeans(rows @ rows.T, weights, 3, 10, 0)[-1].cost, best)
 
 
+@pytest.mark.kernels
 def test_copies_leave_no_cluster_empty():
     rows = np.repeat([[1.0], [-1.0]], 3, axis=0)
     found = scan_kmeans(rows @ rows.T, np.ones(6), 6, 3, 0)

@@ -14,11 +14,13 @@ from tests.helpers import make_epochs, make_raw, noise
 from tests.synchrostates.planted import plant, random_lags, slow_patterns
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("average", [True, False])
 @pytest.mark.parametrize("difference", ["circular", "absolute"])
 def test_equals_the_formula_and_agrees_with_predict(difference, average):
     epochs, freqs = make_epochs(noise(4, 5, 150)), [15.0, 20.0]
     options = {"difference": difference, "average": average, "decim": 2, "rng": 0}
+    options |= {"max_states": 3, "n_init": 1}
     model = Synchrostates(Morlet(freqs, detrend=None), 3, **options)
     found = model.fit_transform(epochs)
     patterns = slow_patterns(epochs.get_data(), freqs, difference)[:, ::2]

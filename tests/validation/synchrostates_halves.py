@@ -35,25 +35,29 @@ def unlocked(epochs, rng):
     return mne.EpochsArray(np.array(data), epochs.info, tmin=epochs.tmin)
 
 
-def plain_agreement(epochs, n_splits):
-    """Repeat split_half with MNE's transform and scikit-learn's k-means alone."""
+def compare_with_plain(epochs, n_splits):
+    """Label the same halves with MNE's transform and scikit-learn's k-means alone."""
     tfr = epochs.compute_tfr("morlet", np.arange(4.0, 9), n_cycles=5, output="phase")
-    unit = np.exp(1j * tfr.crop(**WINDOW).get_data())
+    first, last = epochs.time_as_index(list(WINDOW.values()), use_rounding=True)
+    unit = np.exp(1j * tfr.get_data()[..., first : last + 1])
     pairs = np.triu_indices(unit.shape[1], 1)
-    trials = np.einsum("eift,ejft->etij", unit, unit.conj())[..., *pairs].copy()
-    rng, scores = np.random.default_rng(1), []
-    orders = [
-        np.arange(len(unit)),
-        *(rng.permutation(len(unit)) for _ in range(n_splits)),
-    ]
-    for order in orders:
-        halves = (trials[half].mean(axis=0) for half in np.array_split(order, 2))
-        rows = (np.c_[half.real, half.imag] for half in halves)
-        labels = (
-            KMeans(3, n_init=20, random_state=0).fit_predict(each) for each in rows
-        )
-        scores.append(adjusted_rand_score(*labels))
-    return scores
+    trials = np.einsum("eift,ejft->etij", unit, unit.conj())[..., *pairs]
+    morlet = mps.Morlet("theta", 5, detrend=None)
+    model = mps.Synchrostates(morlet, 3, max_states=3, rng=0, **WINDOW)
+    rng, rows = np.random.default_rng(1), []
+    for _ in range(n_splits):
+        ours, plain = [], []
+        for half in np.array_split(rng.permutation(len(unit)), 2):
+            mean = trials[half].mean(axis=0)
+            kmeans = KMeans(3, n_init=20, random_state=0)
+            plain.append(kmeans.fit_predict(np.c_[mean.real, mean.imag]))
+            ours.append(model.fit(epochs[half]).predict(epochs[half]).labels)
+        compared = ours, plain, *zip(ours, plain, strict=True)
+        rows.append([adjusted_rand_score(*pair) for pair in compared])
+    table = pd.DataFrame(
+        rows, columns=["ours", "plain", "both, half 1", "both, half 2"]
+    )
+    print(table.quantile([0, 0.1, 0.5, 1]).round(2))
 
 
 def describe_halves(epochs):
@@ -86,14 +90,7 @@ def main():
     rng = np.random.default_rng(0)
     null = [theta.split_half(unlocked(epochs, rng), n_splits=1) for _ in range(30)]
     summarise("theta, trials rotated", pd.concat(null, ignore_index=True))
-    first_last, *random = plain_agreement(epochs, 40)
-    print(f"\nplain: first/last {first_last:.2f}, median {np.median(random):.2f}")
-    many = mps.Synchrostates(**theta.get_params() | {"n_init": 200, "max_states": 3})
-    same = [
-        each.fit(epochs).split_half(epochs, n_splits=10).rand_index
-        for each in (many, theta)
-    ]
-    print(f"200 restarts change the index by at most {np.ptp(same, axis=0).max():.3f}")
+    compare_with_plain(epochs, 20)
 
 
 if __name__ == "__main__":
