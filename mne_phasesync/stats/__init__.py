@@ -1,4 +1,4 @@
-"""Is the synchrony real, and does it differ between conditions?"""
+"""Tests of significance."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""Does synchrony differ between two conditions?"""
+"""Whether synchrony differs between two conditions."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""Does synchrony differ across subjects, between conditions or between groups?"""
+"""Whether synchrony differs across subjects, between conditions or groups."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -16,6 +16,8 @@ from ._cells import Cells
 from ._trials import BATCH_VALUES, Task, Trials, round_size, rows_of
 
 _BOUNDED = PHASOR, LAG_SIGN  # sums whose terms do not grow with the amplitude
+_CACHED_NUMBERS = 2**16  # in the sums of one product
+_LEAST_ROWS = 16  # with fewer draws, a product spends its time reading the terms
 
 
 def deal(
@@ -36,16 +38,25 @@ def _add_members(members: np.ndarray, terms: np.ndarray) -> np.ndarray:
     return sums.reshape(*members.shape[:-1], *terms.shape[1:])
 
 
-def _add_both(
-    members: np.ndarray, terms: np.ndarray, bounded: bool
-) -> list[np.ndarray]:
-    """Turn (trial, batch, ...) terms into each condition's (draw x batch, ...) sums."""
-    wide = terms.astype(np.result_type(terms, float), copy=False)
-    a = _add_members(members[0], wide)
-    # Subtracting is quicker, but one huge trial would leave its rounding in the rest.
-    b = wide.sum(axis=0) - a if bounded else _add_members(members[1], wide)
-    shape = -1, *terms.shape[2:]
-    return [each.astype(terms.dtype, copy=False).reshape(shape) for each in (a, b)]
+class _Terms:
+    """Each trial's own share of a sum, as (trial, batch, ...)."""
+
+    def __init__(self, terms: np.ndarray, bounded: bool) -> None:
+        self._dtype = terms.dtype
+        self._terms = np.ascontiguousarray(terms, np.result_type(terms, float))
+        # Subtracting is quicker, but a huge term would leave its rounding in the rest.
+        self._total = self._terms.sum(axis=0) if bounded else None
+
+    def add(self, members: np.ndarray) -> list[np.ndarray]:
+        """Return each condition's sums, with draws and batch on one axis."""
+        a = _add_members(members[0], self._terms)
+        b = (
+            _add_members(members[1], self._terms)
+            if self._total is None
+            else self._total - a
+        )
+        shape = -1, *self._terms.shape[2:]
+        return [each.astype(self._dtype, copy=False).reshape(shape) for each in (a, b)]
 
 
 class EpochMeans:
@@ -81,6 +92,7 @@ class TrialMeasures:
         self, cells: Cells, pooled: Job, sizes: tuple[int, int], workers: Workers
     ) -> None:
         self.sizes = sizes
+        self._dtype = complex if cells.quantity.kind == "complex" else float
         self._trials = Trials(pooled, cells, workers)
         self._pulse = partial(workers.advance, 0)
         pairs, scale = Pairs(*rows_of(cells, pooled)), pooled.signals.scale
@@ -96,22 +108,24 @@ class TrialMeasures:
         needed = list(dict.fromkeys(one for n in counts for one in evaluator.needed(n)))
         if not evaluator.all_summed or any(one.n_quantile_bins for one in needed):
             return np.stack([self._afresh(side, z) for side in members])
-        sums = {
-            one: _add_both(members, terms, one in _BOUNDED)
-            for one, terms in self._terms(z, needed).items()
-        }
-        sides = []
-        for side, n in enumerate(counts):
-            own = {one: both[side] for one, both in sums.items()}
-            (values,) = evaluator.finish(own, n, z.dtype)
-            sides.append(values.reshape(members.shape[1], len(z), -1))
-        return np.stack(sides)
+        terms = self._terms(z, needed)
+        shape = len(z), len(evaluator.pairs)
+        out = np.empty((*members.shape[:2], *shape), self._dtype)
+        most = _CACHED_NUMBERS // (len(z) * evaluator.count_numbers(max(counts)))
+        for low, high in blocks(0, members.shape[1], max(most, _LEAST_ROWS)):
+            sums = {one: terms[one].add(members[:, low:high]) for one in needed}
+            for side, n in enumerate(counts):
+                own = {one: both[side] for one, both in sums.items()}
+                (values,) = evaluator.finish(own, n, z.dtype)
+                out[side, low:high] = values.reshape(-1, *shape)
+        return out
 
-    def _terms(self, z: np.ndarray, needed: list[Sum]) -> dict[Sum, np.ndarray]:
-        """Return each trial's own sums, as (trial, batch, ...)."""
+    def _terms(self, z: np.ndarray, needed: list[Sum]) -> dict[Sum, _Terms]:
         by_trial = np.moveaxis(z, 2, 0).reshape(-1, z.shape[1], z.shape[3])
         return {
-            one: np.ascontiguousarray(sums).reshape(z.shape[2], len(z), *sums.shape[1:])
+            one: _Terms(
+                sums.reshape(z.shape[2], len(z), *sums.shape[1:]), one in _BOUNDED
+            )
             for one, sums in self._evaluator.sum(by_trial, needed).items()
         }
 

@@ -36,11 +36,11 @@ class CycleScan:
     Attributes
     ----------
     n_cycles, freq : float
-        The wavelet with the largest KS statistic.
+        The chosen wavelet.
     window : float | None
         The window length that goes with it.
     statistic : float
-        That statistic.
+        Its KS statistic.
     p_value : float
         Its p-value, corrected for having been chosen among all candidates.
     n_permutations : int
@@ -106,7 +106,7 @@ class CycleScan:
             table["p_value"].to_numpy().reshape(shape) <= check_alpha(alpha),
             tuple(axis.index(at) for axis, at in zip(self._grid, chosen, strict=True)),
             self._grid,
-            f"Frame: the largest, corrected p = {self.p_value:.3g}\n"
+            f"Frame: the choice, corrected p = {self.p_value:.3g}\n"
             f"Dots: corrected p ≤ {alpha:g}",
             axes,
             show,
@@ -145,9 +145,9 @@ def scan_n_cycles(
     """Find the Morlet wavelet with which two conditions differ most.
 
     Every combination of ``n_cycles``, ``freqs`` and ``window`` gets the KS statistic of
-    :func:`compare_conditions`, and the largest is chosen (Wan et al. 2013). All see the
-    same permutations, and the p-values are corrected by the maximum over them, each in
-    units of its own spread.
+    :func:`compare_conditions`, as in Wan et al. (2013). All see the same permutations,
+    and the p-values are corrected by the maximum over them, each in units of its own
+    spread. The choice is the largest statistic among those with the smallest p-value.
 
     Parameters
     ----------
@@ -284,7 +284,7 @@ def _choose(statistics: np.ndarray, plain: np.ndarray, grid: _Grid) -> CycleScan
         share_reaching(row[1:], row[0]) for row in statistics
     ]
     table["ks_p_value"] = plain
-    best = np.lexsort((-scores[:, 0], -statistics[:, 0]))[0]
+    best = np.lexsort((-scores[:, 0], -statistics[:, 0], table["p_value"]))[0]
     window, freq, n_cycles = candidates[best]
     found = float(statistics[best, 0]), float(table["p_value"][best])
     return CycleScan(

@@ -1,4 +1,4 @@
-"""Is this synchrony more than chance?"""
+"""Whether synchrony is more than chance."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace

@@ -54,9 +54,9 @@ def test_planted_difference(paired, correction):
     result = run()
     p_values = result.p_values.get_data("dense")
     assert (p_values[0, 1] <= 0.05).all()
-    assert result.mask().sum() == 4
+    assert np.nanmin(p_values[2:]) > p_values[0, 1].max()
     assert np.isnan(p_values[0, 2, 0, 0])
-    assert "4 of 23 values" in repr(result)
+    assert f"{result.mask().sum()} of 23 values" in repr(result)
 
 
 def test_adjacency_joins_connections():

@@ -27,7 +27,10 @@ def test_each_candidate_is_a_comparison(over):
             [row.statistic, row.uncorrected_p_value, row.ks_p_value],
             [one.statistic, one.p_value, one.ks_p_value],
         )
-    assert result.statistic == table["statistic"].max()
+    assert result.p_value == table["p_value"].min()
+    assert (
+        result.statistic == table["statistic"][table["p_value"] == result.p_value].max()
+    )
     assert (table["p_value"] >= table["uncorrected_p_value"]).all()
     assert (table["p_value"] > table["uncorrected_p_value"]).any()
 

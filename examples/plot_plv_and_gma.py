@@ -1,0 +1,106 @@
+"""
+PLV and GMA for two flickering pictures
+=======================================
+
+Wan et al. (2013) asked whether synchrony with one occipital channel tells a flickering
+face from a flickering Gabor patch. We follow their analysis on a simulation of their
+design, in which the face drives the cortex harder. Their recording is not available
+here, so none of the numbers below are theirs.
+"""
+
+# %%
+# The data
+# --------
+# 129 channels and 15 trials of 4.2 s for each picture, flickering at 17.5 Hz. To keep
+# this page quick we sample at 175 Hz, where 114 ms are 20 samples, and make few
+# permutations.
+
+from functools import partial
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import mne_phasesync as mps
+
+epochs = mps.simulation.simulate_flicker(sfreq=175, rng=0)
+face, gabor = epochs["face"], epochs["gabor"]
+wavelet = mps.Morlet(17.5, n_cycles=9)
+options = {"seed_channel": "E72", "n_permutations": 199, "rng": 0}
+compare = partial(mps.stats.compare_conditions, face, gabor, **options)
+
+# %%
+# PLV from E72
+# ------------
+# The Kolmogorov-Smirnov (KS) statistic is the widest gap between the two curves. The
+# plain KS test takes the 128 channels to be independent, so its p-value is too small;
+# trust the one from permuting trials, which cannot fall below 1 / 200 here.
+
+result = compare("plv", wavelet, over="trials", decim=10)
+result.plot()
+
+# %%
+# By frequency, in whole trials and in windows
+# --------------------------------------------
+# Over trials, the mean of windows is just the mean of the whole trial. The length of a
+# window matters when the PLV is taken over time within it. A 114 ms window holds about
+# one independent observation of this wavelet, of which ``verbose="error"`` hides the
+# warning. The p-values allow for our having tried every cell of this figure.
+
+scan = mps.stats.scan_n_cycles(
+    face,
+    gabor,
+    "plv",
+    np.arange(12.5, 23),
+    over="time",
+    n_cycles=9,
+    window=[None, 0.228, 0.114],
+    verbose="error",
+    **options,
+)
+scan.plot()
+
+# %%
+# PLV against GMA in 114 ms
+# -------------------------
+# GMA works on the band-passed signals, here with the paper's quality factor of 1.5. In
+# such short windows, both measures are far above zero for any two signals. Only the
+# difference between the conditions means something.
+#
+# In the paper GMA won and PLV broke down. Here it is the other way round. We cut the
+# windows after the transform, so each phase draws on about half a second of data, and
+# the wavelet's narrow band lets in less background than GMA's filter does.
+
+band = mps.Hilbert({"flicker": (11.67, 23.33)})
+fig, axes = plt.subplots(1, 2, figsize=(9, 3.8), sharey=True, layout="constrained")
+for ax, method, decomposition in zip(
+    axes, ("plv", "gma"), (wavelet, band), strict=True
+):
+    result = compare(method, decomposition, over="time", window=0.114, verbose="error")
+    table = result.to_data_frame()
+    ax.ecdf(table["a"], label="face")
+    ax.ecdf(table["b"], label="gabor", linestyle="--")
+    ax.set_xlabel(method.upper())
+    ax.set_title(f"KS {result.statistic:.2f}, p = {result.p_value:.3g}")
+axes[0].set_ylabel("Cumulative share of channels")
+axes[0].legend()
+
+# %%
+# Is the locking more than the flicker explains?
+# ----------------------------------------------
+# Shuffling the trials of E72 keeps what the flicker evokes in every trial. What remains
+# significant is shared within trials: here the response's jitter and, close to the seed,
+# volume conduction.
+
+test = mps.stats.surrogate_test(
+    face,
+    "plv",
+    wavelet,
+    over="trials",
+    seed_channel="E72",
+    tmin=1,
+    tmax=2,
+    window=1,
+    n_surrogates=199,
+    rng=0,
+)
+mps.viz.plot_connectivity_topomap(test.observed, face.info, mask=test.mask(0.05))
