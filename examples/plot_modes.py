@@ -30,7 +30,8 @@ raw = mne.io.RawArray(1e-6 * data, mne.create_info(["Fp1", "Fp2"], sfreq, "eeg")
 # %%
 # Sift both channels together
 # ---------------------------
-# The shared rhythm lands in the same mode of both.
+# The shared rhythm lands in the same mode of both. Where it slips into the next mode, it
+# does so in both at once.
 
 modes = mps.compute_modes(raw, "bivariate", max_modes=6, n_sifts=10)
 modes.plot(tmin=28, tmax=31)
@@ -61,7 +62,8 @@ right.legend()
 # %%
 # Mode synchrony
 # --------------
-# The faint cells are chance: unrelated modes do not give 0.
+# The strong cells follow the rhythm. Weaker ones come from parts of it in other modes,
+# and from chance: unrelated modes do not give 0.
 
 con = mps.compute_mode_synchrony(raw, np.arange(4, 26), window=2, step=0.5, n_sifts=10)
 mps.viz.plot_connectivity_tfr(con)

@@ -92,12 +92,20 @@ def lock_modes(
 
 
 def _window_means(z: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
-    """Return the (channel, window) mean amplitude and mean frequency."""
+    """Return the (channel, window) mean amplitude and mean frequency.
+
+    Frequency is weighted by power. Where a rhythm slips into another mode for a moment,
+    the noise left behind would otherwise pull the mean out of the rhythm's bin.
+    """
     length = grid.windows.length
     starts = grid.windows.step * np.arange(grid.windows.count)
-    ends = starts + length - 1
-    sizes = np.abs(z)
-    running, phases = sizes.cumsum(axis=1), np.unwrap(np.angle(z))
-    amplitude = (running[:, ends] - running[:, starts] + sizes[:, starts]) / length
-    turns = (phases[:, ends] - phases[:, starts]) / (2 * np.pi)
-    return amplitude, turns * grid.sfreq / (length - 1)
+
+    def total(values: np.ndarray, count: int) -> np.ndarray:
+        running = np.pad(values.cumsum(axis=1), [(0, 0), (1, 0)])
+        return running[:, starts + count] - running[:, starts]
+
+    steps = z[:, 1:] * z[:, :-1].conj()
+    power = np.abs(steps)
+    with np.errstate(invalid="ignore", divide="ignore"):  # a mode that does not exist
+        turn = total(power * np.angle(steps), length - 1) / total(power, length - 1)
+    return total(np.abs(z), length) / length, turn * grid.sfreq / (2 * np.pi)

@@ -29,8 +29,8 @@ from ._settings import TOGETHER, Pace, Settings
 from ._sift import warn_if_capped
 
 _QUANTITY = Quantity("mode_synchrony", "Mode synchrony", "unsigned", "symmetric")
-# A mode of noise is about an octave wide, and holds this many independent phases a cycle.
-_OBSERVATIONS_A_CYCLE = 2**-0.5
+# Independent phase differences in modes of noise; see tests/validation/modes.py.
+_OBSERVATIONS_A_CYCLE = 0.65
 
 
 def compute_mode_synchrony(

@@ -29,7 +29,7 @@ def multivariate():
     data = noise(8, 5000)
     options = {"num_directions": 64, "stop": "fixed", "siftings": 10, "max_imfs": 6}
     peer, result = best_time(lambda: modewise.memd(data, SFREQ, **options), 1)
-    theirs = np.asarray(result.modes)[:6]
+    theirs = np.asarray(result.modes)[:0:-1]  # it lists the residual first
     # Taking both maxima and minima along 64 directions makes 128 envelopes.
     for n_directions in (64, 128):
         seconds, modes = ours(data, "multivariate", n_directions=n_directions)

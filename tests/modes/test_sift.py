@@ -97,13 +97,26 @@ def test_modes_add_up_and_ignore_the_unit(method, quantised):
         )
 
 
-def test_two_rotating_components_separate():
-    # Extrema sit on samples, so this accuracy needs well over ten samples a cycle.
-    fast = np.array([tone(11.5), tone(11.5, lag=np.pi / 2)])
-    slow = 2 * np.array([tone(2), tone(2, lag=-np.pi / 2)])
-    modes = modes_of(fast + slow, "bivariate").get_data()[..., 100:-100]
+@pytest.mark.parametrize(("freq", "n_directions"), [(20, 16), (23, 64)])
+def test_two_rotating_components_separate(freq, n_directions):
+    fast = np.array([tone(freq), tone(freq, lag=np.pi / 2)])
+    slow = 2 * np.array([tone(4), tone(4, lag=-np.pi / 2)])
+    modes = modes_of(fast + slow, "bivariate", n_directions=n_directions)
+    modes = modes.get_data()[..., 100:-100]
     assert_allclose(modes[:, 0], fast[:, 100:-100], atol=0.05)
     assert_allclose(modes[:, 1], slow[:, 100:-100], atol=0.05)
+
+
+@pytest.mark.parametrize("n_directions", [16, 64])
+def test_the_alias_of_the_directions_shrinks_with_their_number(n_directions):
+    """Extrema sit on samples, so K directions alias harmonic K + 1 into the envelope."""
+    freq = (400 - 9) / (n_directions + 1)  # that harmonic folds to -9 Hz
+    fast = np.array([tone(freq), tone(freq, lag=np.pi / 2)])
+    options = {"n_directions": n_directions, "n_sifts": 10, "max_modes": 1}
+    error = (modes_of(fast, "bivariate", **options).get_data()[:, 0] - fast)[
+        :, 100:-100
+    ]
+    assert np.linalg.norm(error, axis=0).mean() < 1.5 / n_directions
 
 
 @pytest.mark.parametrize("method", TOGETHER)

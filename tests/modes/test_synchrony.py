@@ -28,7 +28,9 @@ def plain_synchrony(data, modes, length, step, threshold):
         for at, start in enumerate(starts):
             part = z[:, start : start + length]
             phases = np.unwrap(np.angle(part))
-            off = np.abs(FREQS - np.diff(phases).mean() * SFREQ / (2 * np.pi))
+            power = np.abs(part[:, 1:]) * np.abs(part[:, :-1])
+            turn = np.average(np.diff(phases), axis=1, weights=power).mean()
+            off = np.abs(FREQS - turn * SFREQ / (2 * np.pi))
             if off.min() > 1 or any(
                 abs(part).mean(axis=1) < threshold * data.std(axis=1)
             ):

@@ -32,7 +32,7 @@ def chance():
     for freq in (3, 5, 10, 20, 30):
         near = values[:, np.abs(freqs - freq) <= 0.1 * freq]
         print(f"  {freq:>2} Hz {near[near > 0].mean():.2f}")
-    print("  Independent phases a cycle, as 1 / mean squared PLV; whole-epoch PLV")
+    print("  Independent phases a cycle, as 1 / mean squared PLV in 2 s")
     modes = mps.compute_modes(epochs, "bivariate", max_modes=6)
     z = hilbert(modes.get_data())
     lags = np.exp(1j * np.angle(z[:, 0] * z[:, 1].conj()))
