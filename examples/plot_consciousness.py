@@ -47,6 +47,8 @@ windows = decoding.cut_windows(raws, labels, window=12, padding=0.5)
 # %%
 # The features
 # ------------
+# Synchrony rises towards 1 Hz in both groups. That is bias: a second holds too few slow
+# cycles for unrelated phases to spread evenly.
 
 fig, axes = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
 panels = [

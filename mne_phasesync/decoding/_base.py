@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from math import ceil
 from typing import Any, Self
 
@@ -182,22 +183,23 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
         """Mark the (window, channel) places without a constant stretch."""
         n_windows, n_channels, n_times = data.shape
         shortest = max(ceil(_CONSTANT_SECONDS * self._sfreq - 1e-9), _CONSTANT_SAMPLES)
-        found = screen(
-            lambda window, start, stop: data[window, :, start:stop],
-            [Segment(window, 0, n_times) for window in range(n_windows)],
-            n_channels,
-            min(shortest, n_times),
-        )
-        names = np.array(self.ch_names_)
-        if found.not_finite is not None:
-            rows, where = found.not_finite
-            raise ValueError(
-                f"NaN or Inf in channel {list_names(names[rows])} of window "
-                f"{where.epoch}. Drop the window, or leave the channel out with picks."
+        names, sound = np.array(self.ch_names_), np.ones((n_windows, n_channels), bool)
+        for first, beyond in blocks(0, n_windows, _BATCH_VALUES // data[0].size):
+            # As the channels of one segment, many short windows cost one call.
+            rows = data[first:beyond].reshape(-1, n_times)
+            found = screen(
+                partial(_columns, rows),
+                [Segment(0, 0, n_times)],
+                len(rows),
+                min(shortest, n_times),
             )
-        sound = np.ones((n_windows, n_channels), bool)
-        for row, where in found.constant:
-            sound[where.epoch, row] = False
+            if found.not_finite is not None:
+                window, row = divmod(int(found.not_finite[0][0]), n_channels)
+                raise ValueError(
+                    f"NaN or Inf in channel {names[row]} of window {first + window}. "
+                    "Drop the window, or leave the channel out with picks."
+                )
+            sound[first:beyond].flat[[row for row, _ in found.constant]] = False
         if not sound.all():
             warn(
                 f"Flat channels or constant stretches in {list_names(names[~sound.all(0)])}"
@@ -250,6 +252,10 @@ def count_padding(padding: float, sfreq: float) -> int:
     if check_finite("padding", padding) < 0:
         raise ValueError(f"padding must be 0 or more seconds, got {padding!r}.")
     return round(padding * sfreq)
+
+
+def _columns(rows: np.ndarray, epoch: int, start: int, stop: int) -> np.ndarray:
+    return rows[:, start:stop]
 
 
 def _take(data: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -193,6 +193,17 @@ def test_damage_is_nan_in_its_own_places_alone(model):
         assert_allclose(values, np.where(lost, np.nan, clean[name]), rtol=1e-12)
 
 
+def test_damage_is_found_in_any_batch():
+    data = noise(150, 3, 400)
+    data[140, 2, :40], data[141, 2, :39] = 0, 0
+    with pytest.warns(RuntimeWarning, match="in C2, in 1 of 150"):
+        features = BandPowerFeatures(INFO, "beta").fit_transform(data)
+    assert np.argwhere(np.isnan(features)).tolist() == [[140, 2]]
+    data[120, 1, 7] = np.inf
+    with pytest.raises(ValueError, match="C1 of window 120"):
+        BandPowerFeatures(INFO, "beta").fit_transform(data)
+
+
 @each_of(FIXED)
 def test_a_channel_flat_in_fit_keeps_its_columns(model):
     fitted = clone(model).fit(X * [[1], [0], [1]])
