@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import hilbert
+from scipy.sparse import csc_array
 
 import mne_phasesync as mps
 from mne_phasesync.modes._single import import_emd
@@ -233,6 +234,36 @@ def test_a_file_is_not_replaced_unasked(tmp_path):
     assert through_file(modes, tmp_path).get_data().shape == (1, 0, 50)
     with pytest.raises(FileExistsError):
         modes.save(tmp_path / "a-modes.h5")
+
+
+def test_a_maxwell_filtered_info_survives(tmp_path):
+    state = make_raw(noise(2, 50)).info.to_json_dict()
+    matrix = np.float32([[1, 0], [0.1, 2]])
+    state["proc_history"] = [
+        {"max_info": {"sss_ctc": {"decoupler": csc_array(matrix)}}}
+    ]
+    raw = mne.io.RawArray(noise(2, 50), mne.Info.from_json_dict(state))
+    tfr = through_file(mps.compute_modes(raw), tmp_path).hilbert_spectrum([9], decim=2)
+    (step,) = tfr.info["proc_history"]
+    assert_array_equal(step["max_info"]["sss_ctc"]["decoupler"].toarray(), matrix)
+
+
+@pytest.mark.realdata
+@pytest.mark.parametrize("name", ["sample_audvis_trunc_raw_sss.fif", "test.vhdr"])
+def test_real_info_survives_a_file(data_dir, name, tmp_path):
+    raw = mne.io.read_raw(data_dir / "vendor" / name, verbose="error")
+    modes = mps.compute_modes(raw, picks=[0, 1, 2], max_modes=2)
+    back = through_file(modes, tmp_path)
+    assert mne.utils.object_diff(back.info, modes.info) == ""
+    back.to_mne(1).save(tmp_path / "mode_raw.fif")
+
+
+def test_spectra_keep_channels_that_are_not_data():
+    raw = make_raw(noise(2, 100)).set_channel_types({"C1": "eog"})
+    modes = mps.compute_modes(raw, picks="all")
+    for spectrum in (modes.hilbert_spectrum(FREQS), modes.marginal_spectrum(FREQS)):
+        assert spectrum.get_channel_types() == ["eeg", "eog"]
+        assert spectrum.get_data("eog").sum() > 0
 
 
 def test_format_version_1_still_opens():
