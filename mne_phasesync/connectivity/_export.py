@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from .._core.containers import Container
+from .._core.info import resampled_info
 from .._core.selection import Selection, info_of, pick_names
 
 
@@ -141,7 +142,7 @@ def _by_channel(
     sfreq = _rate_of(chosen.times) if len(chosen.times) > 1 else info["sfreq"]
     values = chosen.by_channel(names, seed, keep).values
     known = np.flatnonzero(~np.isnan(values).all(axis=(1, 2)))
-    info = _resampled_info(mne.pick_info(source, known, verbose="error"), sfreq)
+    info = resampled_info(mne.pick_info(source, known, verbose="error"), sfreq)
     info["bads"] = [name for name in info.ch_names if name in (seed, *source["bads"])]
     used = chosen.con.attrs.get("n_epochs_used")
     notes = {
@@ -159,17 +160,3 @@ def _rate_of(times: np.ndarray) -> float:
             "even stretch with tmin and tmax."
         )
     return 1 / step
-
-
-def _resampled_info(source: mne.Info, sfreq: float) -> mne.Info:
-    """Describe the same sensors at another rate, without the data's projectors."""
-    info = mne.create_info(source.ch_names, sfreq, source.get_channel_types())
-    if source["dig"] and "eeg" in source.get_channel_types():
-        with mne.use_log_level("error"):
-            info.set_montage(source.get_montage(), on_missing="ignore")
-    info["dev_head_t"] = source["dev_head_t"]
-    for channel, original in zip(info["chs"], source["chs"], strict=True):
-        channel.update(
-            {key: original[key] for key in ("loc", "coil_type", "coord_frame")}
-        )
-    return info
