@@ -1,66 +1,106 @@
-"""Phase locking and synchrostates, band by band."""
+"""Connectivity, synchrostates and the comparison of conditions, a band at a time."""
 
 from dataclasses import dataclass
 from math import sqrt
+from typing import Any
 
 from .._core.containers import Container
 from ..connectivity import compute_connectivity
-from ..decomposition import Morlet
+from ..stats import ConditionComparison, compare_conditions
 from ..synchrostates import Segmentation, Synchrostates
 from ._epoching import Trials
-from ._settings import Settings
+from ._settings import Band, Settings
 
 
 @dataclass(frozen=True)
 class BandResult:
     """What was found in one band."""
 
-    band: str
-    plv: Container
+    band: Band
+    connectivity: list[Container]  # one for each measure
+    comparisons: list[ConditionComparison]  # the same, if there are conditions
     states: Synchrostates
-    sequence: Segmentation
+    sequences: list[Segmentation]  # of all trials, then of each condition
 
 
-def why_skipped(trials: Trials, band: str, settings: Settings) -> str | None:
+def why_skipped(trials: Trials, band: Band, settings: Settings) -> str | None:
     """Say why the epochs cannot carry a band, or return None if they can."""
-    wavelets = Morlet(band, settings.n_cycles)
     sfreq, n_times = trials.epochs.info["sfreq"], len(trials.epochs.times)
-    if max(wavelets.freqs) >= sfreq / 2:
+    if band.high >= sfreq / 2:
         return f"it reaches the Nyquist frequency, {sfreq / 2:g} Hz"
-    lowest = min(wavelets.freqs)
-    needed = 2 * sqrt(2) * wavelets._sigmas().max() + 0.5 / lowest
+    needed = 2 * sqrt(2) * settings.wavelets(band)._sigmas().max() + 0.5 / band.low
     if n_times / sfreq < needed:
         return (
             f"epochs of {n_times / sfreq:.3g} s are too short; half a cycle of "
-            f"{lowest:g} Hz between the wavelet's edge zones takes {needed:.2f} s"
+            f"{band.low:g} Hz between the wavelet's edge zones takes {needed:.2f} s"
         )
     return None
 
 
-def decimation(trials: Trials, settings: Settings) -> int:
-    """Return the step, in samples, between the times that get a result."""
-    return max(1, int(trials.epochs.info["sfreq"] // settings.result_rate))
+def decimation(trials: Trials, rate: float) -> int:
+    """Return the step, in samples, that leaves at least ``rate`` results a second."""
+    return max(1, int(trials.epochs.info["sfreq"] // rate))
 
 
-def analyse(trials: Trials, band: str, settings: Settings) -> BandResult:
-    """Average over trials if they are time-locked; otherwise take each by itself."""
-    epochs, decim = trials.epochs, decimation(trials, settings)
-    wavelets = Morlet(band, settings.n_cycles)
-    plv = compute_connectivity(
-        epochs,
-        "plv",
-        wavelets,
-        over="trials" if trials.time_locked else "time",
-        decim=decim if trials.time_locked else 1,
-        faverage=True,
-        n_jobs=-1,
-    )
-    states = Synchrostates(
-        wavelets,
+def make_model(
+    trials: Trials, band: Band, settings: Settings, n_threads: int
+) -> Synchrostates:
+    """Return a model that averages time-locked trials, and takes others one by one."""
+    return Synchrostates(
+        settings.wavelets(band),
+        settings.n_states,
         max_states=settings.max_states,
-        average=trials.time_locked,
-        decim=decim,
+        average=trials.over == "trials",
+        decim=decimation(trials, settings.result_rate),
+        max_samples=settings.max_samples,
         rng=settings.rng,
-        n_jobs=-1,
-    ).fit(epochs)
-    return BandResult(band, plv, states, states.predict(epochs))
+        n_jobs=n_threads,
+    )
+
+
+def label(states: Synchrostates, trials: Trials) -> list[Segmentation]:
+    """Return the state sequence of all trials, then that of each condition."""
+    whole = states.predict(trials.epochs)
+    return [whole, *(states.predict(trials.epochs[at]) for at in trials.conditions)]
+
+
+def analyse(
+    trials: Trials, band: Band, settings: Settings, n_threads: int
+) -> BandResult:
+    """Run every analysis of the report in one band."""
+    epochs, wavelets = trials.epochs, settings.wavelets(band)
+
+    def options(rate: float) -> dict[str, Any]:
+        decim = decimation(trials, rate) if trials.over == "trials" else 1
+        return {
+            "over": trials.over,
+            "decim": decim,
+            "faverage": True,
+            "n_jobs": n_threads,
+        }
+
+    connectivity = compute_connectivity(
+        epochs, list(settings.measures), wavelets, **options(settings.result_rate)
+    )
+    comparisons = [
+        compare_conditions(
+            epochs[trials.conditions[0]],
+            epochs[trials.conditions[1]],
+            measure,
+            wavelets,
+            labels=(settings.conditions[0], settings.conditions[1]),
+            n_permutations=settings.n_permutations,
+            rng=settings.rng,
+            **options(settings.comparison_rate),
+        )
+        for measure in settings.measures
+        if trials.conditions
+    ]
+    states = make_model(trials, band, settings, n_threads).fit(epochs)
+    return BandResult(band, connectivity, comparisons, states, label(states, trials))
+
+
+def explained(states: Synchrostates) -> float:
+    """Return the share of the patterns' variance that the states hold."""
+    costs = states.costs_
+    return float(1 - costs[states.n_states_ - 1] / costs[0]) if costs[0] > 0 else 0.0

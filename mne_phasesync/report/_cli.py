@@ -3,42 +3,53 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from pathlib import Path
+from functools import partial
 
 from .. import __version__
+from ._text import printable
 
+_SUMMARY = (
+    "Analyse phase synchrony in recordings, into pages, result files and a table."
+)
 _EXAMPLES = """examples:
   mne-phasesync report --out demo                  simulated data, 129 channels
-  mne-phasesync report faces-epo.fif --out faces   epochs, as they are
-  mne-phasesync report rest.edf --out rest         continuous data, cut into epochs
+  mne-phasesync report rest.edf --out rest         one recording
+  mne-phasesync report study/ --out results        every recording below a folder
+  mne-phasesync report *.vhdr --bands alpha mu=9-11 --measures plv wpli
+  mne-phasesync report *.bdf --montage biosemi64 --events 1 2 --tmin -0.5 --tmax 1
+  mne-phasesync report *-epo.fif --conditions face house
+  mne-phasesync report study/ --scheduler tcp://127.0.0.1:8786
+
+Open DIR/report.html. Run the command again to go on after a stop, or to redo what has
+changed. The exit status is 1 if anything failed.
 """
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    options = _parser().parse_args(argv)
-    # Imported late, so that --help and mistyped options answer at once.
-    import matplotlib
-
-    from ._run import make_report
-    from ._settings import Settings
-
-    matplotlib.use("agg")
+    options = vars(_parser().parse_args(argv))
+    files, out = options.pop("files") or None, options.pop("out")
+    where = {name: options.pop(name) for name in ("n_jobs", "scheduler")}
     try:
-        settings = Settings(montage=options.montage)
-        page = make_report(options.file, options.out, settings, _tell)
-    except (ValueError, OSError, MemoryError) as error:
+        # Imported late, so that --help and mistyped options answer at once.
+        from ._settings import make_settings
+        from ._study import run_study
+
+        report = run_study(files, out, make_settings(**options), **where, tell=_tell)
+    except (ValueError, OSError, MemoryError, ImportError) as error:
         _tell(f"mne-phasesync: error: {error}")
         return 1
     except KeyboardInterrupt:
-        _tell("mne-phasesync: interrupted")
+        _tell("mne-phasesync: interrupted. Run the same command to continue.")
         return 130
-    print(page)
-    return 0
+    for name, cause in report.failures.items():
+        _tell(f"mne-phasesync: error: {name}: {cause}")
+    print(printable(report.path))
+    return 1 if report.failures else 0
 
 
 def _tell(message: str) -> None:
-    print(message, file=sys.stderr)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -46,31 +57,87 @@ def _parser() -> argparse.ArgumentParser:
         prog="mne-phasesync", description="EEG phase synchrony for MNE-Python."
     )
     parser.add_argument("--version", action="version", version=__version__)
-    summary = "Write one HTML page of phase locking and synchrostates, band by band."
     report = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
         "report",
-        help=summary,
-        description=summary,
+        help=_SUMMARY,
+        description=_SUMMARY,
+        usage="%(prog)s [FILE ...] [--out DIR] [options]",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     report.add_argument(
-        "file",
-        nargs="?",
-        type=Path,
+        "files",
+        nargs="*",
         metavar="FILE",
-        help="a continuous or epoched recording that MNE reads (default: a simulation)",
+        help="recordings that MNE reads, or folders of them (default: a simulation)",
     )
     report.add_argument(
         "--out",
-        type=Path,
-        default=Path("phasesync-report"),
+        default="phasesync-report",
         metavar="DIR",
         help="a new or empty folder, or an earlier report's (default: %(default)s)",
     )
-    report.add_argument(
+    for add_options in (_add_analysis, _add_channels, _add_epochs, _add_computing):
+        add_options(report)
+    return parser
+
+
+def _add_analysis(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("analysis").add_argument
+    names = partial(add, nargs="+", action="extend", metavar="NAME")
+    names(
+        "--bands", help="delta theta alpha beta gamma (default: all), 9-11 or mu=9-11"
+    )
+    names("--measures", help="such as plv, ppc, wpli, coh or imcoh (default: plv)")
+    add(
+        "--over",
+        choices=("trials", "time"),
+        help="default: trials at events, else time",
+    )
+    add("--n-cycles", type=float, metavar="N", help="in the wavelets (default: 5)")
+    add("--n-states", type=int, metavar="N", help="synchrostates (default: the knee)")
+    add(
+        "--n-permutations",
+        type=int,
+        metavar="N",
+        help="for --conditions (default: 999)",
+    )
+    add("--rng", type=int, default=0, metavar="SEED", help="default: %(default)s")
+
+
+def _add_channels(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("channels").add_argument
+    names = partial(add, nargs="+", action="extend", metavar="NAME")
+    add(
         "--montage",
         metavar="NAME",
-        help="one of MNE's montages (default: the file's positions, or by channel names)",
+        help="one of MNE's, or a file (default: the recording's positions, or by names)",
     )
-    return parser
+    names("--channels", "--picks", dest="picks", help="names or a type (default: EEG)")
+    names("--exclude", help="channels to leave out")
+
+
+def _add_epochs(parser: argparse.ArgumentParser) -> None:
+    default = (
+        "By default, cut at the commonest event, or into 4 s if none occurs 5 times."
+    )
+    add = parser.add_argument_group("epochs", default).add_argument
+    seconds = partial(add, type=float, metavar="S")
+    names = partial(add, nargs="+", action="extend", metavar="NAME")
+    names("--events", help="annotations or trigger codes to cut at, pooled")
+    add("--conditions", nargs=2, metavar=("A", "B"), help="two events to compare")
+    seconds("--tmin", help="start of an epoch, in seconds from its event (default: -1)")
+    seconds("--tmax", help="its end (default: 2)")
+    seconds("--epoch-length", help="ignore events, and cut into this many seconds")
+
+
+def _add_computing(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("computing").add_argument
+    add(
+        "--n-jobs",
+        type=int,
+        default=-1,
+        metavar="N",
+        help="cores to use (default: all)",
+    )
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")

@@ -1,6 +1,6 @@
-"""Cutting a continuous recording into epochs."""
+"""From a recording to the epochs that are analysed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mne
 import numpy as np
@@ -8,13 +8,14 @@ import numpy as np
 from .._core.checks import list_names
 from .._core.log import warn
 from .._core.memory import check_fits
+from .._core.signals import open_signals
+from ._events import JOINS, Events, find_events, require
 from ._reading import Source
 from ._settings import Settings
 
 # Rarer marks are notes such as "recording starts", and too few to average over.
 _FEWEST_EVENTS = 5
-_NOT_EVENTS = ("bad", "edge", "boundary", "new segment", "syncstatus")
-_COMBINED_TRIGGERS = ("STI101", "STI 014")  # each sums the other trigger lines
+_FIXED_LENGTH = 4.0  # seconds; delta's edge zones take 2.3 of them
 
 
 @dataclass(frozen=True)
@@ -22,85 +23,149 @@ class Trials:
     """Epochs of the chosen channels, and how they came about."""
 
     epochs: mne.BaseEpochs
-    time_locked: bool  # whether a time means the same in each, so that they average
+    over: str  # "trials" if a time means the same in each, so that they average
+    events: list[str]  # what they were cut at; empty for fixed lengths
     origin: str
+    conditions: tuple[np.ndarray, ...] = ()  # the positions of each one's epochs
 
 
 def cut(source: Source, settings: Settings) -> Trials:
-    """Keep epochs as they are; cut a Raw at its commonest event, or at fixed lengths."""
+    """Select from epochs; cut a Raw at events, or at fixed lengths."""
     if isinstance(source.inst, mne.BaseEpochs):
-        epochs = source.inst.copy().pick(source.picks)
-        origin = "The data came as epochs."
-        if len(epochs.event_id) > 1:
-            origin += f" These conditions are pooled: {list_names(epochs.event_id)}."
-        return Trials(epochs, len(epochs) > 1, origin)
-    events = _annotated_events(source.inst) | _triggered_events(source.inst)
+        trials = _select(source, settings)
+    else:
+        trials = _cut_raw(source, settings)
+    if settings.over == "trials" and not trials.events:
+        raise ValueError(f"There are no trials to average over. {trials.origin}")
+    return replace(trials, over=settings.over or trials.over)
+
+
+def _select(source: Source, settings: Settings) -> Trials:
+    epochs = source.inst.copy().pick(source.picks)
+    if names := settings.conditions or settings.events:
+        tags = [tag for name in epochs.event_id for tag in (name, *name.split("/"))]
+        require(names, list(dict.fromkeys(tags)))
+        epochs = epochs[list(names)]
+    if settings.epoch_length:
+        warn("The data came as epochs, so the epoch length that was given is not used.")
+    if settings.tmin is not None or settings.tmax is not None:
+        epochs.crop(settings.tmin, settings.tmax)
+    origin = "The data came as epochs."
+    if len(epochs.event_id) > 1:
+        origin += f" These conditions are pooled: {list_names(epochs.event_id)}."
+    conditions = tuple(
+        np.flatnonzero(np.isin(epochs.selection, epochs[name].selection))
+        for name in settings.conditions
+    )
+    _check_conditions(conditions, settings)
+    # make_fixed_length_epochs leaves epochs that start at 0 and follow on each other.
+    gaps = np.diff(epochs.events[:, 0]) / len(epochs.times)
+    is_tiled = epochs.tmin == 0 and len(epochs.event_id) == 1 and np.any(gaps == 1)
+    if is_tiled and np.all(gaps % 1 == 0) and not settings.over:
+        origin += " They are back to back from time 0, as when cut without events."
+        return Trials(epochs, "time", [], origin)
+    over = "trials" if len(epochs) > 1 else "time"
+    return Trials(epochs, over, sorted(epochs.event_id), origin, conditions)
+
+
+def _check_conditions(members: tuple[np.ndarray, ...], settings: Settings) -> None:
+    if members and len(both := np.intersect1d(*members)):
+        raise ValueError(
+            f"{len(both)} trials belong to both {' and '.join(settings.conditions)}, so "
+            "these cannot be compared. Name conditions that exclude each other."
+        )
+
+
+def _with_joins_bad(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
+    """Keep epochs from spanning places where the recording was paused or cut."""
+    names = [str(name).lower() for name in raw.annotations.description]
+    joins = raw.annotations.onset[[name.startswith(JOINS) for name in names]]
+    if len(joins):
+        raw = raw.copy()
+        raw.annotations.append(joins, 0.0, "BAD_join")
+    return raw
+
+
+def _cut_raw(source: Source, settings: Settings) -> Trials:
+    if settings.epoch_length:
+        return _at_fixed_lengths(source, settings, "that was asked for")
+    events = find_events(source)
+    if names := settings.conditions or settings.events:
+        require(names, list(events))
+        _check_conditions(tuple(events[name] for name in settings.conditions), settings)
+        trials = _at_events(source, {name: events[name] for name in names}, settings)
+        if not len(trials.epochs):
+            raise ValueError(
+                f"{trials.origin} Check tmin, tmax and the BAD annotations."
+            )
+        return _warn_of_overlap(trials)
     if not events:
         return _at_fixed_lengths(source, settings, "it has no events")
     name = max(events, key=lambda name: len(events[name]))
     if len(events[name]) < _FEWEST_EVENTS:
         why = f"no event in it occurs {_FEWEST_EVENTS} times or more"
         return _at_fixed_lengths(source, settings, why)
-    epochs = _epochs(source, events[name], settings.tmin, settings.tmax)
-    if len(epochs) < _FEWEST_EVENTS:
+    trials = _at_events(source, {name: events[name]}, settings, "its commonest event, ")
+    if len(trials.epochs) < _FEWEST_EVENTS:
         why = (
-            f"its commonest event, {name}, has good data from {settings.tmin:g} to "
-            f"{settings.tmax:g} s only {len(epochs)} times"
+            f"its commonest event, “{name}”, has good data from {settings.span[0]:g} to "
+            f"{settings.span[1]:g} s only {len(trials.epochs)} times"
         )
         return _at_fixed_lengths(source, settings, why)
-    if np.median(np.diff(epochs.events[:, 0])) < len(epochs.times) - 1:
-        warn("Most epochs overlap the next, so the trials are not independent.")
+    return _warn_of_overlap(trials)
+
+
+def _at_events(
+    source: Source, events: Events, settings: Settings, why: str = ""
+) -> Trials:
+    samples = np.unique(np.concatenate(list(events.values())))
+    source = replace(source, inst=_with_joins_bad(source.inst))
+    epochs = _epochs(source, samples, *settings.span, reject=True)
     origin = (
-        f"The continuous recording was cut into epochs at its commonest event, {name}: "
-        f"{len(epochs)} of {len(events[name])} lie within the data and clear of bad spans."
+        f"The continuous recording was cut into epochs at {why}"
+        f"{list_names(f'“{name}”' for name in events)}: {len(epochs)} of {len(samples)} "
+        "lie within the data and clear of bad spans."
     )
-    return Trials(epochs, True, origin)
+    conditions = tuple(
+        np.flatnonzero(np.isin(epochs.events[:, 0], events[name]))
+        for name in settings.conditions
+    )
+    return Trials(epochs, "trials", sorted(events), origin, conditions)
 
 
-def _annotated_events(raw: mne.io.BaseRaw) -> dict[str, np.ndarray]:
-    names = sorted(map(str, set(raw.annotations.description)))
-    names = [name for name in names if not name.lower().startswith(_NOT_EVENTS)]
-    if not names:
-        return {}
-    codes = {name: code for code, name in enumerate(names, 1)}
-    events, _ = mne.events_from_annotations(raw, codes, regexp=None)
-    return {f"“{name}”": _samples(events, code) for name, code in codes.items()}
-
-
-def _triggered_events(raw: mne.io.BaseRaw) -> dict[str, np.ndarray]:
-    lines = [raw.ch_names[i] for i in mne.pick_types(raw.info, meg=False, stim=True)]
-    found = {}
-    for line in [line for line in _COMBINED_TRIGGERS if line in lines][:1] or lines:
-        events = mne.find_events(raw, line, consecutive=True, shortest_event=1)
-        for code in np.unique(events[:, 2]):
-            found[f"trigger {code} on {line}"] = _samples(events, code)
-    return found
-
-
-def _samples(events: np.ndarray, code: int) -> np.ndarray:
-    return np.unique(events[events[:, 2] == code, 0])
+def _warn_of_overlap(trials: Trials) -> Trials:
+    gaps = np.diff(trials.epochs.events[:, 0])
+    if len(gaps) and np.median(gaps) < len(trials.epochs.times) - 1:
+        warn("Most epochs overlap the next, so the trials are not independent.")
+    return trials
 
 
 def _at_fixed_lengths(source: Source, settings: Settings, why: str) -> Trials:
-    raw, sfreq = source.inst, source.inst.info["sfreq"]
-    length = min(round(settings.fixed_length * sfreq), raw.n_times)
-    starts = raw.first_samp + length * np.arange(raw.n_times // length)
-    epochs = _epochs(source, starts, 0.0, (length - 1) / sfreq)
-    if not len(epochs):
+    """Fill each good stretch with epochs. Without a length, they shrink to fit one."""
+    good = open_signals(source.inst, source.picks)
+    length = round((settings.epoch_length or _FIXED_LENGTH) * good.sfreq)
+    if not settings.epoch_length:
+        length = min(length, good.longest)
+    if not 0 < length <= good.longest:
         raise ValueError(
-            f"Every {length / sfreq:g} s epoch of {source.name} touches a bad span. Check "
-            "its BAD annotations."
+            f"No epoch of {settings.epoch_length:g} s fits: the longest stretch without "
+            f"bad spans has {good.longest / good.sfreq:.3g} s. Choose another length."
         )
+    starts = [
+        range(start, stop - length + 1, length) for _, start, stop in good.segments
+    ]
+    samples = source.inst.first_samp + np.concatenate(starts).astype(int)
+    epochs = _epochs(source, samples, 0.0, (length - 1) / good.sfreq, reject=False)
     origin = (
         f"The continuous recording was cut into epochs of a fixed length, "
-        f"{length / sfreq:.3g} s, because {why}: {len(epochs)} of {len(starts)} are clear "
-        "of bad spans."
+        f"{length / good.sfreq:.3g} s, because {why}. Clear of bad spans, they cover "
+        f"{len(epochs) * length / good.n_times:.0%} of it."
     )
-    return Trials(epochs, False, origin)
+    return Trials(epochs, "time", [], origin)
 
 
 def _epochs(
-    source: Source, samples: np.ndarray, tmin: float, tmax: float
+    source: Source, samples: np.ndarray, tmin: float, tmax: float, *, reject: bool
 ) -> mne.Epochs:
     n_times = (tmax - tmin) * source.inst.info["sfreq"]
     n_bytes = 8 * len(samples) * len(source.picks) * n_times
@@ -115,5 +180,6 @@ def _epochs(
         picks=source.picks,
         preload=True,
         proj=False,
+        reject_by_annotation=reject,
         verbose="error",
     )

@@ -1,41 +1,59 @@
-"""A band's figures."""
+"""A band's figures, made without pyplot, so that no window opens on any thread."""
 
 from base64 import b64encode
-from copy import copy
-from html import escape
 from io import BytesIO
+from typing import Any
 
-import matplotlib.pyplot as plt
 import mne
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 
 from .. import viz
 from .._core.checks import list_names
+from .._core.containers import Container, quantity_of
 from .._core.log import warn
+from ..stats import ConditionComparison
+from ..stats._ks import has_order
+from ..synchrostates import Segmentation, Synchrostates
 from ..viz._layout import positioned_info
-from ._analysis import BandResult
+from ._text import html
 
 _SCREEN_DPI = 100
-_SAVED_DPI = 200  # sharp on dense screens, and when copied into a document
+_SAVED_DPI = 150  # sharp on dense screens, and when copied into a document
+_MOST_HEADS_IN_A_ROW = 5
+
+
+def _new(width: float, height: float) -> Figure:
+    figure = Figure((width, height), dpi=_SAVED_DPI, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
 
 
 def figure_html(figure: Figure, title: str, caption: str) -> str:
-    """Close a figure, and return it as HTML with the image inside."""
-    # Report.add_figure shears a figure whose width in pixels is not exactly whole.
-    figure.savefig(png := BytesIO(), format="png", dpi=_SAVED_DPI)
-    plt.close(figure)
+    """Return a figure as HTML with the image inside."""
+    # savefig would draw it twice, and Report.add_figure shears some widths.
+    canvas: Any = figure.canvas
+    canvas.draw()
+    imsave(png := BytesIO(), canvas.buffer_rgba(), pil_kwargs={"compress_level": 3})
     return (
         '<figure class="figure d-block text-center"><img class="img-fluid" '
-        f'alt="{escape(title)}" width="{figure.get_figwidth() * _SCREEN_DPI:.0f}" '
+        f'alt="{html(title)}" width="{figure.get_figwidth() * _SCREEN_DPI:.0f}" '
         f'src="data:image/png;base64,{b64encode(png.getvalue()).decode()}">'
-        f'<figcaption class="figure-caption">{escape(caption)}</figcaption></figure>'
+        f'<figcaption class="figure-caption">{html(caption)}</figcaption></figure>'
     )
+
+
+def positions(info: mne.Info) -> dict[str, list[float]]:
+    """Return the positions of the channels that have one."""
+    places = {channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]}
+    return {name: at.tolist() for name, at in places.items() if np.linalg.norm(at) > 0}
 
 
 def mappable_channels(info: mne.Info) -> list[str]:
     """Return the channels that topomaps can show, and say why any cannot be."""
-    placed = [c["ch_name"] for c in info["chs"] if np.linalg.norm(c["loc"][:3]) > 0]
+    placed = list(positions(info))
     unplaced = [name for name in info.ch_names if name not in placed]
     if len(placed) <= len(unplaced):
         warn(
@@ -56,29 +74,43 @@ def mappable_channels(info: mne.Info) -> list[str]:
     return placed
 
 
-def plot_plv(result: BandResult, mapped: list[str]) -> Figure:
+def plot_connectivity(con: Container, info: mne.Info, mapped: list[str]) -> Figure:
     """Draw all pairs and, beside them, each channel's mean over the head."""
-    if not mapped:
-        return viz.plot_connectivity_matrix(result.plv, vlim=(0, 1), show=False)
-    figure, (matrix, head) = plt.subplots(
-        1,
-        2,
-        figsize=(10.5, 5),
-        width_ratios=(3, 2),
-        gridspec_kw={"wspace": 0.08},
-        layout="constrained",
-    )
-    viz.plot_connectivity_matrix(result.plv, vlim=(0, 1), axes=matrix, show=False)
-    viz.plot_connectivity_topomap(
-        result.plv, result.states.info_, picks=mapped, axes=head, show=False
-    )
-    return figure
+    vlim = (0, 1) if con.method in ("plv", "coh") else (None, None)
+    if mapped:
+        layout: dict[str, Any] = {"wspace": 0.08, "width_ratios": (3, 2)}
+        matrix, head = _new(10.5, 5).subplots(1, 2, gridspec_kw=layout)
+        viz.plot_connectivity_topomap(con, info, picks=mapped, axes=head, show=False)
+    else:
+        matrix = _new(6.2, 5.4).subplots()
+    return viz.plot_connectivity_matrix(con, vlim=vlim, axes=matrix, show=False)
 
 
-def plot_state_maps(result: BandResult, mapped: list[str]) -> Figure:
+def plot_comparison(result: ConditionComparison, mapped: list[str]) -> Figure:
+    """Draw both conditions, their difference and, if values have an order, the KS test."""
+    if has_order(quantity_of(result.a)):
+        axes = _new(8.6, 7).subplots(2, 2)
+    else:
+        axes = _new(13, 3.8).subplots(1, 3)
+    return result.plot(picks=mapped or None, axes=axes, show=False)
+
+
+def plot_state_maps(states: Synchrostates, mapped: list[str]) -> Figure:
     """Draw the states' phase maps, on the channels that have a position."""
-    states = copy(result.states)
-    rows = [states.info_.ch_names.index(name) for name in mapped]
-    states.centroids_ = states.centroids_[:, rows][:, :, rows]
-    states.info_ = mne.pick_info(states.info_, rows)
-    return states.plot_topomap(show=False)
+    rows = -(-states.n_states_ // _MOST_HEADS_IN_A_ROW)
+    columns = -(-states.n_states_ // rows)
+    figure = _new(2.2 * columns + 1.2, 2.6 * rows)
+    axes = [figure.add_subplot(rows, columns, at + 1) for at in range(states.n_states_)]
+    return states.plot_topomap(picks=mapped, axes=axes, show=False)
+
+
+def plot_costs(states: Synchrostates) -> Figure:
+    """Draw the cost curve."""
+    return states.plot_costs(axes=_new(4.6, 3.2).subplots(), show=False)
+
+
+def plot_sequence(sequence: Segmentation) -> Figure:
+    """Draw the states over time."""
+    lanes = 1.1 + 0.35 * min(sequence.n_states, 20)
+    figure = _new(7.5, lanes if sequence.labels.ndim == 1 else 4.0)
+    return sequence.plot(axes=figure.subplots(), show=False)

@@ -2,13 +2,51 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from .._core.files import replacing
 
 MARKER = ".mne-phasesync.json"
+RECORD = "record.json"
+PAGE = "report.html"
+TABLE = "results.csv"
+_LEFTOVER = re.compile(r"\.[0-9a-f]{32}\.partial(\.\w+)?")  # of a killed ``replacing``
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Product:
+    """What a task made. Workers write nothing, so killing one spoils nothing."""
+
+    record: Record
+    files: Mapping[str, bytes]
+
+
+def file_bytes(save: Callable[[Path], Any], name: str) -> bytes:
+    """Return what ``save`` writes to a file called ``name``."""
+    with TemporaryDirectory(prefix="mne-phasesync-") as folder:
+        save(path := Path(folder, name))
+        return path.read_bytes()
+
+
+def checksum(path: Path) -> str:
+    """Return the SHA-256 of a file's contents."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digest(value: Any) -> str:
+    """Return the SHA-256 of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
 
 
 class OutputFolder:
@@ -19,34 +57,112 @@ class OutputFolder:
         self.path = path.expanduser().absolute()
         if self.path.exists() and not self.path.is_dir():
             raise NotADirectoryError(f"{self.path} is a file. Choose a folder instead.")
-        is_marked = (self.path / MARKER).exists()
-        if not is_marked and self.path.exists() and any(self.path.iterdir()):
+        others = (p for p in self._contents() if not _LEFTOVER.fullmatch(p.name))
+        if not (self.path / MARKER).exists() and any(others):
             raise FileExistsError(
                 f"{self.path} holds files and is not a report's folder. Choose a new or "
                 "empty folder."
             )
 
-    def check(self, name: str) -> None:
-        """Refuse a name that someone else's file has, or one of ours that was edited."""
-        path, ours = self.path / name, self._read_marker().get(name, [])
-        if path.is_symlink() or (path.exists() and _checksum(path) not in ours):
-            raise FileExistsError(
-                f"{path} is not as mne-phasesync wrote it, and will not be replaced. "
-                "Move it away, or choose another folder."
-            )
+    def below(self, *names: str) -> "OutputFolder":
+        """Return a folder inside this one, refusing links that lead elsewhere."""
+        path = self.path
+        for name in names:
+            if (path := path / name).is_symlink():
+                raise FileExistsError(
+                    f"{path} is a link, and results are not written through it. Move it "
+                    "away, or choose another folder."
+                )
+        return OutputFolder(path)
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Keep other runs out. A folder that is new and stays unused is removed again."""
+        is_new = not self.path.exists()
+        self._mark()
+        with _locked(self.path):
+            self._sweep()
+            try:
+                yield
+            finally:
+                if is_new and self._contents() == [self.path / MARKER]:
+                    (self.path / MARKER).unlink()
+                    self.path.rmdir()
+
+    def check(self, *names: str) -> None:
+        """Refuse if a file of ours was edited, or another's has one of these names."""
+        ours = self._read_marker()
+        for path in self._contents():
+            if path.name in (*names, *ours) and not _is_one_of(
+                path, ours.get(path.name)
+            ):
+                raise FileExistsError(
+                    f"{path} is not as mne-phasesync wrote it, and will not be replaced. "
+                    "Move it away, or choose another folder."
+                )
 
     @contextmanager
     def writing(self, name: str) -> Iterator[Path]:
         """Yield a temporary path, which becomes the file ``name`` once it is whole."""
         path = self.path / name
-        self.path.mkdir(parents=True, exist_ok=True)
-        self._write_marker(self._read_marker())
+        self._mark()
         with replacing(path) as partial:
             yield partial
             self.check(name)
             # The old file is listed too, in case the run dies before it is replaced.
-            versions = [_checksum(file) for file in (partial, path) if file.exists()]
+            versions = [checksum(file) for file in (partial, path) if file.exists()]
             self._write_marker(self._read_marker() | {name: versions})
+
+    def store(self, key: str, product: Product) -> Record:
+        """Replace the folder's results. The record comes last, and says they are whole."""
+        sums = {
+            n: hashlib.sha256(data).hexdigest() for n, data in product.files.items()
+        }
+        text = json.dumps(
+            product.record | {"key": key, "files": sums}, indent=1
+        ).encode()
+        self.check(*sums, RECORD)
+        self.clear()
+        self._mark()
+        sums[RECORD] = hashlib.sha256(text).hexdigest()
+        self._write_marker({name: [value] for name, value in sums.items()})
+        for name, data in {**product.files, RECORD: text}.items():
+            with replacing(self.path / name) as partial:
+                partial.write_bytes(data)
+        return json.loads(text)
+
+    def load(self, key: str) -> Record | None:
+        """Return the record of whole results that were stored under ``key``, if any."""
+        self.check(RECORD)
+        if not (self.path / RECORD).exists():
+            return None
+        record = json.loads((self.path / RECORD).read_bytes())
+        is_whole = all((self.path / name).exists() for name in record["files"])
+        return record if is_whole and record["key"] == key else None
+
+    def clear(self) -> None:
+        """Delete our own unedited files, and the folder if nothing else is in it."""
+        ours = self._read_marker()
+        self._sweep()
+        for path in self._contents():
+            if _is_one_of(path, ours.get(path.name)):
+                path.unlink()
+        if self._contents() == [self.path / MARKER]:
+            (self.path / MARKER).unlink()
+            self.path.rmdir()
+
+    def _contents(self) -> list[Path]:
+        return list(self.path.iterdir()) if self.path.exists() else []
+
+    def _sweep(self) -> None:
+        for path in self._contents():
+            if _LEFTOVER.fullmatch(path.name):
+                path.unlink()
+
+    def _mark(self) -> None:
+        if not (self.path / MARKER).exists():
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._write_marker({})
 
     def _read_marker(self) -> dict[str, list[str]]:
         marker = self.path / MARKER
@@ -65,6 +181,30 @@ class OutputFolder:
             partial.write_text(json.dumps({"files": files}, indent=2), "utf-8")
 
 
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _is_one_of(path: Path, checksums: list[str] | None) -> bool:
+    if not checksums or path.is_symlink() or not path.is_file():
+        return False
+    return checksum(path) in checksums
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Hold a lock that the system frees if we are killed, where it has such locks."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network file systems have none
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise ValueError(
+                    f"Another run is writing to {folder}. Wait for it to end, or choose "
+                    "another folder."
+                ) from None
+        yield
+    finally:
+        os.close(handle)

@@ -1,153 +1,156 @@
 """The page of one recording."""
 
-from collections.abc import Iterable, Mapping
-from html import escape
-from importlib.metadata import version
 from math import pi, sqrt
-from pathlib import Path
 
-import mne
 import numpy as np
 from matplotlib.figure import Figure
 from sklearn.metrics import adjusted_rand_score
 
-from .. import __version__
-from ..decomposition._bands import band_edges
+from .._core.containers import Container
+from ..stats import ConditionComparison
+from . import _figures as figures
 from ._analysis import BandResult, decimation
 from ._epoching import Trials
-from ._figures import figure_html, mappable_channels, plot_plv, plot_state_maps
-from ._reading import Source
-from ._settings import Settings
-
-_CAUTION = (
-    "Nothing here is a statistical test. Volume conduction and a shared reference raise "
-    "the phase-locking value (PLV) without any coupling in the brain, and k-means finds "
-    "states in any data, noise included."
+from ._html import (
+    CAUTION,
+    Document,
+    describe_states,
+    notes_list,
+    paragraph,
+    state_figures,
+    table,
 )
-_LIBRARIES = ("mne", "mne-connectivity", "numpy", "scipy")
+from ._reading import Source
+from ._settings import Band, Settings
+from ._table import comparison_figures
+from ._text import counted
 
 
 class Page:
-    """An ``mne.Report`` that takes a band at a time, so that results need not be kept."""
+    """A page that takes a band at a time, so that results need not be kept."""
 
     def __init__(self, source: Source, trials: Trials, settings: Settings) -> None:
-        """Begin the page, with a place kept for the summary."""
         self._source, self._trials, self._settings = source, trials, settings
         self._rows: dict[str, str] = {}
         self._analysed: list[str] = []
-        self._report = mne.Report(title=f"Phase synchrony: {source.name}")
-        self._report.add_html("", "Summary", tags="summary")
+        self._document = Document(f"Phase synchrony: {source.name}")
 
-    def skip(self, band: str, why: str) -> None:
+    def skip(self, band: Band, why: str) -> None:
         """Note a band that has no results."""
-        self._rows[_band_title(band)] = f"Skipped: {why}."
+        self._rows[band.title] = f"Skipped: {why}."
 
     def add(self, result: BandResult) -> None:
         """Draw a band's figures."""
-        states, band = result.states, result.band
-        self._analysed = states.info_.ch_names
-        mapped = mappable_channels(states.info_)
-        caption = self._describe_plv(result)
-        self._figure(band, plot_plv(result, mapped), "PLV", caption)
-        if mapped:
-            caption = "Each state's phase over the head, faded where locking is weak."
-            maps = plot_state_maps(result, mapped)
-            self._figure(band, maps, "Synchrostate topomaps", caption)
-        caption = "The knee lies farthest below the dashed line. It is never 1 state."
-        self._figure(band, states.plot_costs(show=False), "Cost curve", caption)
-        whose = "the trial average" if self._trials.time_locked else "each epoch"
+        info, band = result.states.info_, result.band
+        self._analysed = info.ch_names
+        mapped = figures.mappable_channels(info)
+        for con in result.connectivity:
+            figure = figures.plot_connectivity(con, info, mapped)
+            self._figure(band, figure, con.attrs["label"], self._describe(con))
+        for each in result.comparisons:
+            title = f"{each.a.attrs['label']}, {' against '.join(each.labels)}"
+            figure = figures.plot_comparison(each, mapped)
+            self._figure(band, figure, title, _describe_comparison(each))
+        for title, content in state_figures(result.states, mapped).items():
+            self._document.add(content, title, band)
+        whose = "the trial average" if self._trials.over == "trials" else "each epoch"
         caption = f"The state nearest to the phase differences of {whose}."
-        self._figure(band, result.sequence.plot(show=False), "State sequence", caption)
-        self._rows[_band_title(band)] = _describe_states(result, self._source)
+        titles = ["State sequence"]
+        titles += [f"State sequence, {name}" for name in self._settings.conditions]
+        for title, sequence in zip(titles, result.sequences, strict=True):
+            self._figure(band, figures.plot_sequence(sequence), title, caption)
+        self._rows[band.title] = describe_states(result.states) + self._score(result)
 
-    def save(self, path: Path, notes: Iterable[str]) -> None:
-        """Add the summary and the settings, and write the page."""
-        summary = self._summary(list(notes))
-        self._report.add_html(summary, "Summary", tags="summary", replace=True)
-        self._report.add_html(_table(self._methods()), "Settings", tags="settings")
-        self._report.save(path, open_browser=False)
+    def finish(self, notes: list[str]) -> bytes:
+        """Add the summary and the settings, and return the page."""
+        return self._document.finish(self._summary(notes), self._methods())
 
-    def _figure(self, band: str, figure: Figure, title: str, caption: str) -> None:
-        html = figure_html(figure, title, caption)
-        self._report.add_html(html, title, section=_band_title(band), tags=band)
+    def _figure(self, band: Band, figure: Figure, title: str, caption: str) -> None:
+        self._document.add(figures.figure_html(figure, title, caption), title, band)
 
-    def _describe_plv(self, result: BandResult) -> str:
-        if not self._trials.time_locked:
+    def _describe(self, con: Container) -> str:
+        name, is_plv = con.attrs["label"], con.method == "plv"
+        if self._trials.over == "time":
+            chance = " Unrelated channels score well above 0, most in the lowest bands."
             return (
-                "PLV over time within each epoch, outside the edge zones, then averaged "
-                "over frequencies and epochs. Unrelated channels score well above 0, the "
-                "more so the lower the band."
+                f"{name} over time within each epoch, outside the edge zones, then "
+                f"averaged over frequencies and epochs.{chance * is_plv}"
             )
-        n_trials = float(np.min(result.plv.attrs["n_observations"]))
+        n_trials = con.attrs["n_epochs_used"]
+        walk = sqrt(pi / 4 / n_trials)  # the mean length of a random walk
+        chance = f" Unrelated channels score about {walk:.2f}."
         return (
-            f"PLV over {n_trials:g} trials, averaged over frequencies and over the times "
-            "outside the edge zones. Unrelated channels score about "
-            f"{sqrt(pi / 4 / n_trials):.2f}."  # the mean length of a random walk
+            f"{name} over {n_trials} trials, averaged over frequencies and over the times "
+            f"outside the edge zones.{chance * is_plv}"
         )
+
+    def _score(self, result: BandResult) -> str:
+        truth, sequence = self._source.truth, result.sequences[0]
+        if truth is None or not self._source.is_planted(result.band):
+            return ""
+        planted = truth.labels[np.isin(truth.times, sequence.times)]
+        found, planted = np.broadcast_arrays(sequence.labels, planted)
+        score = adjusted_rand_score(planted[found >= 0], found[found >= 0])
+        return f" Adjusted Rand index against the planted sequence: {score:.2f}."
 
     def _summary(self, notes: list[str]) -> str:
         epochs, parts = self._trials.epochs, []
         if (truth := self._source.truth) is not None:
-            parts.append(
-                '<p class="alert alert-warning"><strong>These data are simulated.</strong> '
-                f"{truth.n_states} states were planted at {truth.freq:g} Hz, on a 1/f "
-                "background. Bands away from that frequency show what noise looks like.</p>"
+            text = (
+                f"These data are simulated. {truth.n_states} states were planted at "
+                f"{truth.freq:g} Hz, on a 1/f background. Bands away from that frequency "
+                "show what noise looks like."
             )
+            parts.append(paragraph(text, "warning"))
         size = (
             f"{len(self._analysed)} channels at {epochs.info['sfreq']:g} Hz; "
-            f"{len(epochs)} epoch{'s' * (len(epochs) > 1)} from {epochs.tmin:.3g} to "
+            f"{counted(len(epochs), 'epoch')} from {epochs.tmin:.3g} to "
             f"{epochs.tmax:.3g} s. {self._trials.origin}"
         )
-        parts += [f"<p>{escape(size)}</p>", _table(self._rows), f"<p>{_CAUTION}</p>"]
-        if notes:
-            items = "".join(f"<li>{escape(note)}</li>" for note in notes)
-            parts.append(f"<h6>Notes</h6><ul>{items}</ul>")
-        return "".join(parts)
+        parts += [paragraph(size), table(self._rows.items()), paragraph(CAUTION)]
+        return "".join(parts) + notes_list(notes)
 
     def _methods(self) -> dict[str, str]:
         settings, trials = self._settings, self._trials
-        versions = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+        step = f"decim={decimation(trials, settings.result_rate)}, after the transform"
+        if trials.conditions and trials.over == "trials":
+            step += f"; {decimation(trials, settings.comparison_rate)} for comparisons"
         return {
             "Data": self._source.name,
             "Channels": ", ".join(self._analysed),
             "Changes to channels": " ".join(self._source.channel_changes) or "None.",
-            "Montage": settings.montage or "None was named.",
-            "Preprocessing": (
-                "A linear trend is taken off each epoch. No filter, new reference, "
-                "projector or artefact rejection is applied."
-            ),
-            "Phase": f"Morlet wavelets of {settings.n_cycles:g} cycles, 1 Hz apart.",
-            "PLV": f"Over {'trials' if trials.time_locked else 'time'}, for all pairs.",
-            "Synchrostates": (
-                f"Circular phase differences, average={trials.time_locked}; the knee "
-                f"among 1 to {settings.max_states} states; rng={settings.rng}."
-            ),
-            "Time step": f"decim={decimation(trials, settings)}, after the transform.",
-            "Versions": f"mne-phasesync {__version__}, {versions}",
+            **describe_methods(settings),
+            "Averaged over": trials.over,
+            "Time step": f"{step}.",
         }
 
 
-def _band_title(band: str) -> str:
-    low, high = band_edges(band)
-    return f"{band.capitalize()}, {low:g}\N{EN DASH}{high:g} Hz"
+def describe_methods(settings: Settings) -> dict[str, str]:
+    """Put into words the settings that all recordings share."""
+    montage = settings.montage or "None was named."
+    count = f"n_states={settings.n_states}"
+    if settings.n_states == "knee":
+        count = f"the knee among 1 to {settings.max_states} states"
+    return {
+        "Montage": montage if isinstance(montage, str) else "The positions given.",
+        "Preprocessing": (
+            "A linear trend is taken off each epoch. No filter, new reference, "
+            "projector or artefact rejection is applied."
+        ),
+        "Phase": f"Morlet wavelets of {settings.n_cycles:g} cycles, at most 1 Hz apart.",
+        "Measures": f"{', '.join(each.name for each in settings.measures)}; all pairs.",
+        "Synchrostates": (
+            f"Circular phase differences at up to {settings.max_samples} samples; "
+            f"{count}; rng={settings.rng}."
+        ),
+    }
 
 
-def _describe_states(result: BandResult, source: Source) -> str:
-    costs, n_states = result.states.costs_, result.states.n_states_
-    explained = 1 - costs[n_states - 1] / costs[0] if costs[0] > 0 else 0
-    text = f"{n_states} states, which hold {explained:.0%} of the patterns' variance."
-    truth = source.truth
-    if truth is None or not source.is_planted(result.band):
-        return text
-    found = result.sequence.labels
-    planted = truth.labels[np.isin(truth.times, result.sequence.times)]
-    score = adjusted_rand_score(planted[found >= 0], found[found >= 0])
-    return f"{text} Adjusted Rand index against the planted sequence: {score:.2f}."
-
-
-def _table(rows: Mapping[str, str]) -> str:
-    cells = (
-        f'<tr><th class="text-nowrap pe-4">{escape(name)}</th><td>{escape(text)}</td></tr>'
-        for name, text in rows.items()
+def _describe_comparison(result: ConditionComparison) -> str:
+    found = comparison_figures(result)
+    return (
+        f"{result.n_trials[0]} against {result.n_trials[1]} trials, "
+        f"{result.n_permutations} permutations. {found['n_pairs_differing']} of "
+        f"{found['n_pairs']} pairs differ at p ≤ 0.05, corrected over pairs, but not "
+        "over bands or measures."
     )
-    return f'<table class="table table-sm">{"".join(cells)}</table>'

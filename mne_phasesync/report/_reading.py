@@ -4,15 +4,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import mne
+import numpy as np
 
 from .._core.channels import standardize
 from .._core.checks import list_names
 from .._core.log import warn
 from .._core.picks import resolve_picks
 from .._core.signals import Recording
-from ..decomposition._bands import band_edges
 from ..simulation import SynchrostateTruth, simulate_synchrostate_epochs
-from ._settings import Settings
+from ._finding import NEEDS_HEADER, event_files
+from ._settings import Band, Settings
+from ._text import printable
 
 _SIMULATED_NET = "GSN-HydroCel-129"
 
@@ -25,36 +27,58 @@ class Source:
     inst: Recording
     picks: list[str]  # the channels to analyse
     channel_changes: list[str] = field(default_factory=list)
+    events: np.ndarray | None = None  # from a file beside it
     truth: SynchrostateTruth | None = None  # if it is simulated
 
-    def is_planted(self, band: str) -> bool:
+    def is_planted(self, band: Band) -> bool:
         """Tell whether a simulation put its states in a band."""
-        low, high = band_edges(band)
-        return self.truth is not None and low <= self.truth.freq <= high
+        return self.truth is not None and band.low <= self.truth.freq <= band.high
 
 
-def simulate(settings: Settings) -> Source:
-    """Simulate the recording that stands in for a file."""
-    montage = settings.montage or _SIMULATED_NET
-    epochs, truth = simulate_synchrostate_epochs(montage, rng=settings.rng)
-    return Source(f"Simulated data ({montage})", epochs, epochs.ch_names, truth=truth)
-
-
-def read(path: Path, settings: Settings) -> Source:
+def read(path: Path | None, settings: Settings) -> Source:
     """Read a file, continuous or epoched, and standardize its channels."""
-    if not path.exists():
-        raise FileNotFoundError(f"There is no file {path}.")
+    if path is None:
+        return _simulate(settings)
+    _check_readable(path)
     try:
         inst = _read_any(path)
+        sidecars = event_files(path) if isinstance(inst, mne.io.BaseRaw) else []
+        events = mne.read_events(sidecars[0]) if sidecars else None
     except Exception as error:  # a damaged file can make a reader raise anything
-        raise ValueError(
-            f"MNE cannot read {path} ({type(error).__name__}: {error}). Check that the "
-            "file is whole, and that any companion files lie beside it."
-        ) from error
+        advice = "Check that it is whole, and that any companion files lie beside it."
+        if isinstance(error, ImportError):
+            advice = "Install the package that MNE needs for this format."
+        cause = f"{type(error).__name__}: {error}".rstrip(": .")
+        raise ValueError(f"MNE cannot read it ({cause}). {advice}") from error
+    names = inst.ch_names
     inst, changes = standardize(inst, settings.montage)
     for doubt in changes.doubts:
         warn(doubt)
-    return Source(path.name, inst, _choose_channels(inst.info), changes.done)
+    picks = _choose_channels(inst.info, names, settings)
+    return Source(printable(path.name), inst, picks, changes.done, events)
+
+
+def _simulate(settings: Settings) -> Source:
+    montage = settings.montage or _SIMULATED_NET
+    epochs, truth = simulate_synchrostate_epochs(montage, rng=settings.rng)
+    name = (
+        f"Simulated data ({montage})" if isinstance(montage, str) else "Simulated data"
+    )
+    picks = _choose_channels(epochs.info, epochs.ch_names, settings)
+    return Source(name, epochs, picks, truth=truth)
+
+
+def _check_readable(path: Path) -> None:
+    if not path.exists():
+        raise FileNotFoundError(f"There is no file {path}.")
+    if header := NEEDS_HEADER.get(path.suffix.lower()):
+        raise FileNotFoundError(f"It needs its {header} file, which is not beside it.")
+    if path.is_dir() and not path.suffix:
+        list(path.iterdir())  # a lack of permission names itself
+        raise FileNotFoundError(
+            "The folder holds no recording that is known by its suffix. Name the files "
+            "themselves."
+        )
 
 
 def _read_any(path: Path) -> Recording:
@@ -71,9 +95,27 @@ def _read_any(path: Path) -> Recording:
         return mne.read_epochs_eeglab(path)
 
 
-def _choose_channels(info: mne.Info) -> list[str]:
-    """Choose the good channels of one type, since one head shows one: EEG if any."""
-    picks = resolve_picks(info, None)
+def _choose_channels(
+    info: mne.Info, written: list[str], settings: Settings
+) -> list[str]:
+    """Choose good channels of one type, since one head shows one: EEG if any.
+
+    Users may name a channel as the file does (``written``) or by its standard name.
+    """
+    standard = dict(zip(written, info.ch_names, strict=True))
+    wanted, unwanted = (
+        list(dict.fromkeys(standard.get(name, name) for name in names))
+        for names in (settings.picks, settings.exclude)
+    )
+    if absent := [name for name in unwanted if name not in info.ch_names]:
+        warn(f"Channels to exclude are not in the recording: {list_names(absent)}.")
+    picks = [
+        p
+        for p in resolve_picks(info, wanted or None)
+        if info.ch_names[p] not in unwanted
+    ]
+    if not picks:
+        raise ValueError("Every channel is excluded. Exclude fewer.")
     types = info.get_channel_types(picks)
     chosen = next((kind for kind in ("eeg", "mag") if kind in types), types[0])
     if others := sorted(set(types) - {chosen}):

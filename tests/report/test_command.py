@@ -1,12 +1,12 @@
-"""The command line, from files to the page and the output folder."""
+"""The command line and its pages."""
 
+import csv
 import re
 import subprocess
 import sys
 from base64 import b64decode
-from functools import partial
-from html.parser import HTMLParser
 from io import BytesIO
+from urllib.parse import unquote
 
 import matplotlib.pyplot as plt
 import mne
@@ -14,62 +14,25 @@ import numpy as np
 import pytest
 
 from mne_phasesync import __version__
-from mne_phasesync.report import _settings
-from mne_phasesync.report._cli import main
-from mne_phasesync.report._epoching import cut
-from mne_phasesync.report._folder import MARKER, OutputFolder
-from mne_phasesync.report._reading import Source, read
-from mne_phasesync.report._settings import Settings
-from tests.helpers import make_epochs, make_raw, noise
+from mne_phasesync.measures import GMA
+from mne_phasesync.report import _study, make_report
+from mne_phasesync.report._cli import _EXAMPLES, _parser, main
+from mne_phasesync.report._settings import make_settings
+from tests.report.studies import LEADS, Parsed, command, rest, saved, task, write_study
 
-FIGURES = ["PLV", "Synchrostate topomaps", "Cost curve", "State sequence"]
-
-
-class Parsed(HTMLParser):
-    """A page's visible text, its tags, and its figures."""
-
-    def __init__(self, folder):
-        super().__init__()
-        self.text, self.tags = "", []
-        self.feed((folder / "report.html").read_text("utf-8"))
-        self.figures = [a for tag, a in self.tags if tag == "img" and a["alt"] != "MNE"]
-        self.titles = [figure["alt"] for figure in self.figures]
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append((tag, dict(attrs)))
-
-    def handle_data(self, data):
-        if self.lasttag not in ("script", "style"):
-            self.text += data
+FIGURES = [
+    "Phase-locking value",
+    "Synchrostate topomaps",
+    "Cost curve",
+    "State sequence",
+]
 
 
-@pytest.fixture
-def report(tmp_path, monkeypatch):
-    """Run the command on two bands, to save time, and parse its page."""
-    two_bands = partial(Settings, bands=("delta", "beta"))
-    monkeypatch.setattr(_settings, "Settings", two_bands)
-
-    def run(*arguments):
-        assert (
-            main(["report", *map(str, arguments), "--out", str(tmp_path / "out")]) == 0
-        )
-        return Parsed(tmp_path / "out")
-
-    return run
-
-
-def saved(inst, path):
-    inst.save(path, verbose="error")
-    return path
-
-
-def cut_raw(raw):
-    return cut(Source("test", raw, ["C0", "C1"]), Settings())
-
-
-def test_simulation_gives_a_self_contained_page(report):
-    page = report()
-    for part in ("data are simulated", "129 channels", "3 states, which", "5 cycles"):
+def test_simulation_gives_a_self_contained_page(tmp_path):
+    options = ["--montage", "biosemi16", "--bands", "delta", "19-21"]
+    assert main(["report", "--out", str(tmp_path), *options]) == 0
+    page = Parsed(tmp_path)
+    for part in ("data are simulated", "16 channels", "3 states, which", "5 cycles"):
         assert part in page.text
     assert "Skipped: epochs of 1.5 s are too short" in page.text
     assert float(re.search(r"planted sequence: (\d\.\d+)", page.text)[1]) > 0.9
@@ -78,154 +41,169 @@ def test_simulation_gives_a_self_contained_page(report):
         assert tag != "link"
         assert attrs.get("src", "data:").startswith("data:")
     for figure in page.figures:
-        image = plt.imread(BytesIO(b64decode(figure["src"].split(",")[1])))
-        assert image.std() > 0.05
+        assert plt.imread(BytesIO(b64decode(figure["src"].split(",")[1]))).std() > 0.05
     assert not plt.get_fignums()
 
 
-def test_continuous_file_without_events_or_positions(report, tmp_path):
-    raw = make_raw(noise(4, 900) * [[1], [1], [1], [0]], sfreq=50.0)
-    raw.rename_channels(lambda name: name.replace("C", "Lead"))
-    page = report(saved(raw, tmp_path / "rest_raw.fif"))
-    for part in (
-        "fixed length, 4 s, because it has no events",
-        "no topomaps",
-        "Nyquist",
-    ):
-        assert part in page.text
-    assert "left out: Lead3" in page.text
-    assert page.titles == ["PLV", "Cost curve", "State sequence"]
+def test_one_file_without_events_or_positions(tmp_path, no_drawing):
+    raw = rest().apply_function(lambda samples: 0 * samples, ["Ld"])
+    path = saved(raw, tmp_path / "rest_raw.fif")
+    assert command(tmp_path / "out", path, "--bands", "gamma") == 0
+    text = Parsed(tmp_path / "out").text
+    for part in ("because it has no events", "no topomaps", "Nyquist", "left out: Ld"):
+        assert part in text
+    assert "topomaps" not in text.replace("no topomaps", "")
 
 
-def test_epochs_file_whose_names_stay_text(report, tmp_path):
-    epochs = make_epochs(
-        noise(6, 5, 100),
-        events=np.array([[k, 0, 1 + k % 2] for k in range(6)]),
-        event_id={"<u>a": 1, "b": 2},
-    )
-    names = ["FP1", "T3", "T4", "Oz", r"<u>$\x$"]
-    epochs.rename_channels(dict(zip(epochs.ch_names, names, strict=True)))
-    page = report(saved(epochs, tmp_path / "a&lt;b-epo.fif"))
-    assert "u" not in dict(page.tags)
-    for part in ("Phase synchrony: a&lt;b-epo.fif", "pooled: <u>a, b", "FP1 to Fp1"):
-        assert part in page.text
-    assert r"lack of a position: <u>$\x$" in page.text
-    assert page.titles == FIGURES
+@pytest.mark.skipif(sys.platform == "win32", reason="such file names cannot exist")
+def test_names_stay_text(tmp_path):
+    conditions = ("=1+1<u>", r"../../$\x$")
+    names = ["@A1;=2", r"<u>$\x$", "-../x", "NA"]
+    raw = task(conditions).rename_channels(dict(zip(LEADS, names, strict=True)))
+    folder, out = tmp_path / "in", tmp_path / "deep" / "er" / "out"
+    saved(raw, folder / '=cmd<u>"&lt;#?_raw.fif')
+    (folder / "..<u>\x1b[2J.edf").write_text("broken")
+    options = ["--conditions", *conditions, "--tmin", 0, "--tmax", 0.9]
+    assert command(out, *folder.iterdir(), *options, "--n-permutations", 9) == 1
 
-
-def test_cuts_at_the_commonest_annotation():
-    raw = make_raw(noise(2, 8000), first_samp=1000)
-    onsets = {
-        "go": np.arange(2, 30, 4),
-        "stop": [3, 9],
-        "BAD_x": np.linspace(38, 39, 9),
+    index = Parsed(out)
+    (target,) = {
+        a["href"] for _, a in index.tags if a.get("href", "").startswith("rec")
     }
-    names = np.repeat(list(onsets), [len(times) for times in onsets.values()])
-    raw.set_annotations(
-        mne.Annotations(np.concatenate(list(onsets.values())), 0, names)
-    )
-    trials = cut_raw(raw)
-    assert trials.time_locked
-    assert "commonest event, “go”: 7 of 7" in trials.origin
-    np.testing.assert_array_equal(
-        trials.epochs.get_data()[1], raw.get_data()[:, 1000:1601]
-    )
+    page = Parsed((out / unquote(target)).parent)
+    assert r"..<u>\x1b[2J.edf" in index.text
+    assert "Phase-locking value, =1+1<u> against ../../$\\x$" in page.titles
+    for each in (index, page):
+        assert "u" not in dict(each.tags)
+        assert '=cmd<u>"&lt;#?_raw.fif' in each.text
+    for table in out.rglob("*.csv"):
+        rows = csv.reader(table.read_text("utf-8").splitlines())
+        cells = {cell for row in rows for cell in row[:-1]}
+        assert {"'@A1;=2", "'-../x", "'=1+1<u>"} <= cells
+        assert not any(cell.startswith(tuple("=+-@")) for cell in cells)
+    written = [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert all(folder in path.parents or out in path.parents for path in written)
 
 
-def test_cuts_at_triggers_and_warns_of_overlap():
-    data = noise(3, 4000)
-    data[2] = 0
-    data[2, 400:3400:200], data[2, 500] = 7, 2
-    raw = make_raw(data).set_channel_types({"C2": "stim"}, on_unit_change="ignore")
-    with pytest.warns(RuntimeWarning, match="overlap"):
-        assert "trigger 7 on C2: 15 of 15" in cut_raw(raw).origin
-
-
-@pytest.mark.parametrize(
-    ("onsets", "why"), [([5], "5 times or more"), (np.arange(6) / 10, "only 0 times")]
-)
-def test_too_few_events_give_fixed_lengths(onsets, why):
-    raw = make_raw(noise(2, 2000), first_samp=77)
-    trials = cut_raw(raw.set_annotations(mne.Annotations(onsets, 0, "note")))
-    assert not trials.time_locked
-    assert why in trials.origin
-    np.testing.assert_array_equal(
-        np.hstack(trials.epochs.get_data()), raw.get_data()[:, :1600]
-    )
-
-
-def test_eeg_is_chosen_over_meg(tmp_path):
-    info = mne.create_info(["M", "Cz", "Pz", "Oz"], 100.0, ["mag", "eeg", "eeg", "eeg"])
-    info["bads"] = ["Oz"]
-    path = saved(mne.io.RawArray(noise(4, 100), info), tmp_path / "both_raw.fif")
-    with pytest.warns(RuntimeWarning, match="Only eeg channels"):
-        assert read(path, Settings()).picks == ["Cz", "Pz"]
+def test_a_broken_file_is_named_and_the_others_finish(tmp_path, capsys, no_drawing):
+    write_study(tmp_path / "in", 2)
+    (tmp_path / "in" / "broken.edf").write_text("not EEG")
+    assert command(tmp_path / "out", tmp_path / "in") == 1
+    printed, errors = capsys.readouterr()
+    assert printed.splitlines()[-1] == str(tmp_path / "out" / "report.html")
+    assert "error: broken.edf: MNE cannot read it" in errors
+    assert "Traceback" not in errors
+    text = Parsed(tmp_path / "out").text
+    for part in (
+        "2 of 3 recordings",
+        "broken.edfMNE cannot",
+        "2 recordings have equal",
+    ):
+        assert part in text
 
 
 def test_failures_name_the_cause_and_write_nothing(tmp_path, capsys):
-    (tmp_path / "broken.edf").write_text("not EEG")
-    spoilt = make_raw(noise(2, 900)).set_annotations(mne.Annotations(1, 1, "BAD"))
+    (tmp_path / "empty").mkdir()
+    (tmp_path / "lone.vmrk").touch()
+    (tmp_path / "cap.elc").write_text("no positions")
+    good = saved(rest(), tmp_path / "good_raw.fif")
+    spoilt = rest().set_annotations(mne.Annotations(0, 2, "BAD"))
     cases = {
         "There is no file": [tmp_path / "absent.edf"],
-        "MNE cannot read": [tmp_path / "broken.edf"],
-        "No band can be": [saved(make_raw(noise(2, 8)), tmp_path / "short_raw.fif")],
-        "touches a bad span": [saved(spoilt, tmp_path / "bad_raw.fif")],
+        "holds no recording": [tmp_path / "empty"],
+        "needs its .vhdr": [tmp_path / "lone.vmrk"],
+        "No recording was given": [tmp_path / "cap.elc"],
+        "No band can be": [saved(rest(seconds=0.1), tmp_path / "short_raw.fif")],
+        "cover the whole": [saved(spoilt, tmp_path / "bad_raw.fif")],
+        "no event 'go'. It has none": [good, "--events", "go"],
+        "no trials to average": [good, "--over", "trials"],
+        "No epoch of 9 s fits": [good, "--epoch-length", 9],
+        "no channel 'Cz'": [good, "--channels", "Cz", "La"],
+        "Every channel is excluded": [good, "--exclude", *LEADS],
+        "cannot read the montage": [good, "--montage", tmp_path / "cap.elc"],
         "Did you mean": ["--montage", "biosemi65"],
     }
     for cause, arguments in cases.items():
-        assert main(["report", *map(str, arguments), "--out", str(tmp_path / "o")]) == 1
+        assert command(tmp_path / "out", *arguments) == 1
         assert cause in capsys.readouterr().err
-    assert not (tmp_path / "o").exists()
+    assert not (tmp_path / "out").exists()
 
 
-def write(folder, text):
-    with OutputFolder(folder).writing("report.html") as path:
-        path.write_text(text)
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"bands": "alfa"}, "Did you mean 'alpha'"),
+        ({"bands": "../up=8-9"}, "goes into file names"),
+        ({"bands": "12-8"}, "must rise"),
+        ({"bands": {"mu": 9}}, r"needs \(low, high\)"),
+        ({"bands": ["alpha", "Alpha=8-13"]}, "each once"),
+        ({"measures": []}, "at least one measure"),
+        ({"conditions": ["a", "a"]}, "two different"),
+        ({"conditions": ["a", "b"], "events": "c"}, "not both"),
+        ({"epoch_length": 2, "tmin": 0}, "ignores events"),
+        ({"tmin": 3}, "must come before"),
+        ({"n_states": 0}, "at least 1"),
+    ],
+)
+def test_bad_settings_are_refused_before_any_file_is_read(tmp_path, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        make_report("absent.edf", tmp_path, **options)
 
 
-def test_foreign_files_are_never_overwritten(tmp_path, capsys):
-    (page := tmp_path / "report.html").write_text("mine")
-    for out, cause in ((tmp_path, "not a report's folder"), (page, "is a file")):
-        assert main(["report", "--out", str(out)]) == 1
-        assert cause in capsys.readouterr().err
-    assert list(tmp_path.iterdir()) == [page]
-    assert page.read_text() == "mine"
+def test_objects_are_refused_in_place_of_files(tmp_path):
+    with pytest.raises(TypeError, match="Save an MNE object first"):
+        make_report(rest(), tmp_path)
 
 
-def test_only_our_own_unedited_page_is_replaced(tmp_path):
-    write(tmp_path, "first")
-    (tmp_path / "notes.txt").write_text("mine")
-    write(tmp_path, "second")
-    assert (tmp_path / "report.html").read_text() == "second"
-    (tmp_path / "report.html").write_text("edited")
-    with pytest.raises(FileExistsError, match="will not be replaced"):
-        write(tmp_path, "third")
-    assert (tmp_path / "report.html").read_text() == "edited"
-    assert {path.name for path in tmp_path.iterdir()} == {
-        MARKER,
-        "notes.txt",
-        "report.html",
-    }
-    (tmp_path / MARKER).write_text("[")
-    with pytest.raises(ValueError, match="damaged"):
-        write(tmp_path, "fourth")
+def test_settings_tell_montages_measures_and_seeds_apart():
+    def montage(x):
+        return mne.channels.make_dig_montage({"La": [x, 0, 0.1]}, coord_frame="head")
+
+    for name, one, other in [
+        ("montage", montage(0.01), montage(0.02)),
+        ("measures", GMA(dimension=2), GMA(dimension=3)),
+        ("rng", np.random.default_rng(0), np.random.RandomState(0)),
+    ]:
+        one, other = (make_settings(**{name: each}).describe() for each in (one, other))
+        assert one[name] != other[name]
+
+
+def test_ctrl_c_says_how_to_go_on(tmp_path, capsys, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_study, "process", interrupt)
+    assert command(tmp_path) == 130
+    assert "same command" in capsys.readouterr().err
+
+
+def test_the_examples_in_the_help_are_valid():
+    examples = re.findall(r"mne-phasesync (report .*?)(?:  |\n)", _EXAMPLES)
+    assert len(examples) > 5
+    for example in examples:
+        assert make_settings(**vars(_parser().parse_args(example.split()))).bands
 
 
 def test_runs_as_a_module():
-    command = [sys.executable, "-m", "mne_phasesync", "--version"]
-    assert subprocess.check_output(command, text=True).strip() == __version__
+    run = [sys.executable, "-m", "mne_phasesync", "--version"]
+    assert subprocess.check_output(run, text=True).strip() == __version__
 
 
 @pytest.mark.realdata
-@pytest.mark.parametrize(
-    ("name", "origin"),
-    [
-        ("eeglab_data.set", "“square”: 80 of 80"),
-        ("eeglab_data_epochs_ica.set", "as epochs"),
-    ],
-)
-def test_eeglab_sample(report, data_dir, name, origin):
-    page = report(data_dir / "eeglab-sample" / name)
-    assert origin in page.text
-    assert "30 channels at 128 Hz; 80 epochs" in page.text
-    assert page.titles == 2 * FIGURES
+def test_eeglab_sample(data_dir, tmp_path, no_drawing):
+    files = (data_dir / "eeglab-sample").iterdir()
+    report = make_report(files, tmp_path, bands="10-10")
+    texts = [Parsed(folder).text for folder in report.recordings.values()]
+    for text, origin in zip(texts, ["“square”: 80 of 80", "as epochs"], strict=True):
+        assert origin in text
+        assert "30 channels at 128 Hz; 80 epochs" in text
+
+
+@pytest.mark.realdata
+def test_vendor_files(data_dir, tmp_path, no_drawing):
+    with pytest.warns(RuntimeWarning, match="test_epochs_onefile.set failed: No band"):
+        report = make_report(data_dir / "vendor", tmp_path, bands="30-30", n_states=2)
+    assert (len(report.recordings), len(report.failures)) == (6, 1)
+    table = report.to_data_frame().query("analysis == 'plv' and quantity == 'strength'")
+    assert table["value"].between(0, 1).all()
+    assert not table["channel"].str.contains("EXG|POL|Status|MEG|EOG|STI").any()

@@ -1,0 +1,140 @@
+"""The report, from Python."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from .._core.files import FileName
+from .._core.log import Verbose, logger, verbosity, warn
+from .._core.montages import Montage
+from .._core.rng import Seed
+from ._result import StudyReport
+from ._settings import make_settings
+from ._study import run_study
+
+Names = str | int | Sequence[str | int] | None
+
+
+def make_report(
+    files: FileName | Iterable[FileName] | None = None,
+    out: FileName = "phasesync-report",
+    *,
+    bands: str | Sequence[str] | Mapping[str, tuple[float, float]] | None = None,
+    measures: Any = "plv",
+    montage: Montage | None = None,
+    picks: str | Sequence[str] | None = None,
+    exclude: str | Sequence[str] | None = None,
+    events: Names = None,
+    conditions: Sequence[str | int] | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    epoch_length: float | None = None,
+    over: str | None = None,
+    n_cycles: float = 5.0,
+    n_states: int | str = "knee",
+    n_permutations: int = 999,
+    rng: Seed = 0,
+    n_jobs: int | None = None,
+    scheduler: str | None = None,
+    verbose: Verbose = None,
+) -> StudyReport:
+    """Analyse recordings into a folder of results, pages and one tidy table.
+
+    Each recording gets connectivity and synchrostates in each band, and recordings that
+    share channels get group synchrostates. Results that are up to date are reused, and
+    a recording that fails does not stop the others. This is ``mne-phasesync report``.
+
+    Parameters
+    ----------
+    files : path-like | list of path-like | None
+        Continuous or epoched recordings that MNE reads, folders to search for them, or
+        patterns such as ``"sub-*/*.edf"``. None analyses a simulation.
+    out : path-like
+        A new or empty folder, or that of an earlier report.
+    bands : str | list of str | dict | None
+        Band names, ranges such as ``"9-11"`` or ``"mu=9-11"``, or ``{"mu": (9, 11)}``.
+        None is delta to gamma. A band that a recording cannot carry is skipped there.
+    measures : str | Measure | list
+        As ``method`` in :func:`~mne_phasesync.compute_connectivity`.
+    montage : str | path-like | mne.channels.DigMontage | None
+        As in :func:`~mne_phasesync.standardize_channels`, or a file of positions.
+    picks, exclude : str | list of str | None
+        The channels to use and to leave out, by their standard names or the file's.
+        ``picks`` also takes a type; None is the good EEG channels, if there are any.
+    events : str | int | list | None
+        The annotations or trigger codes at which to cut epochs, or the events to keep
+        of epoched files. None cuts at the commonest event if it occurs five times, and
+        else into epochs of 4 s.
+    conditions : tuple of (str | int) | None
+        Two events, in place of ``events``, to compare within each recording.
+    tmin, tmax : float | None
+        The ends of epochs around events, in seconds. None is -1 and 2, or the ends of
+        an epoched file.
+    epoch_length : float | None
+        Ignore events, and cut continuous data into epochs of this many seconds.
+    over : "trials" | "time" | None
+        What to average over. None is trials for epochs around events, and else time.
+    n_cycles : float
+        Cycles in the Morlet wavelets.
+    n_states : int | "knee"
+        The number of synchrostates.
+    n_permutations : int
+        Permutations for the comparison of conditions.
+    rng : None | int | numpy.random.Generator | numpy.random.RandomState
+        The source of randomness. Results are reused only if it gives the same seed.
+    n_jobs : int | None
+        The cores to use: a process for each recording, and threads with those to spare.
+        None follows :class:`joblib.parallel_config`, also to a Dask cluster.
+    scheduler : str | None
+        The address of a Dask scheduler, whose workers see the files at the same paths.
+    verbose : bool | str | int | None
+        The log level, as in MNE.
+
+    Returns
+    -------
+    report : StudyReport
+        The page's path, the recordings' folders, the failures and the table.
+
+    Raises
+    ------
+    ValueError
+        If no recording can be analysed. An earlier report then stays as it is.
+
+    Warns
+    -----
+    RuntimeWarning
+        For each failure, if other recordings succeed.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from mne_phasesync.report import make_report
+    >>> with TemporaryDirectory() as out:
+    ...     report = make_report(None, out, bands="19-21", montage="biosemi16")
+    ...     table = report.to_data_frame()
+    >>> table.query("quantity == 'n_states'")["value"].item()
+    3.0
+    """
+    settings = make_settings(
+        bands=bands,
+        measures=measures,
+        montage=montage,
+        picks=picks,
+        exclude=exclude,
+        events=events,
+        conditions=conditions,
+        tmin=tmin,
+        tmax=tmax,
+        epoch_length=epoch_length,
+        over=over,
+        n_cycles=n_cycles,
+        n_states=n_states,
+        n_permutations=n_permutations,
+        rng=rng,
+    )
+    with verbosity(verbose):
+        report = run_study(
+            files, out, settings, n_jobs=n_jobs, scheduler=scheduler, tell=logger.info
+        )
+        for name, cause in report.failures.items():
+            warn(f"{name} failed: {cause}")
+    return report

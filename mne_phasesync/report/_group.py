@@ -1,0 +1,152 @@
+"""Synchrostates that the recordings of a study share.
+
+Each recording gives its share of a fixed number of patterns, so memory does not grow
+with their number. The states found are then fitted back to each in full.
+"""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._core.rng import make_rng
+from .._core.signals import open_signals
+from ..synchrostates import Synchrostates
+from ..synchrostates._fitting import find_states, gather_patterns
+from ..synchrostates._source import name_order
+from ._analysis import decimation, label, make_model
+from ._epoching import cut
+from ._finding import Entry
+from ._folder import TABLE, Product, Record, file_bytes
+from ._reading import read
+from ._recording import SIDES
+from ._settings import Band, Settings
+from ._table import encode, sequence_rows
+
+_FEWEST_CHANNELS = 3
+_SAME_PLACE = np.cos(np.radians(20))  # caps of one system differ by far less
+
+
+@dataclass(frozen=True)
+class Group:
+    """The recordings that can be pooled, on which channels, and why others cannot."""
+
+    members: list[Entry]
+    channels: list[str]
+    left_out: dict[Entry, str]
+
+
+def choose_group(records: Mapping[Entry, Record]) -> Group:
+    """Pool the recordings that are like most, so that an odd one spoils nothing."""
+    counts = Counter(name for each in records.values() for name in each["channels"])
+    over = Counter(each["over"] for each in records.values()).most_common(1)[0][0]
+    majority = (len(records) + 0.01) / 2  # a channel that fewer have counts against
+    typical = max(
+        (each for each in records.values() if each["over"] == over),
+        key=lambda each: sum(counts[name] - majority for name in each["channels"]),
+    )
+    reasons = {entry: _why_apart(each, typical) for entry, each in records.items()}
+    members = [entry for entry, why in reasons.items() if not why]
+    shared = set.intersection(
+        set(counts), *(records[each]["channels"] for each in members)
+    )
+    channels = [name for name in typical["channels"] if name in shared]
+    if len(members) < 2 or len(channels) < _FEWEST_CHANNELS:
+        members = []
+    return Group(
+        members, channels, {entry: why for entry, why in reasons.items() if why}
+    )
+
+
+def _why_apart(record: Record, typical: Record) -> str | None:
+    if record["over"] != typical["over"]:
+        return f"it is averaged over {record['over']}, and most over {typical['over']}"
+    n_shared = len(set(record["channels"]) & set(typical["channels"]))
+    if 2 * n_shared < len(typical["channels"]):
+        return f"it has only {n_shared} of the others' channels"
+    # E72, for one, is a different electrode on each of EGI's nets.
+    both = [name for name in typical["positions"] if name in record["positions"]]
+    here, there = (
+        [each["positions"][name] for name in both] for each in (record, typical)
+    )
+    if both and np.median(np.vecdot(_unit(here), _unit(there))) < _SAME_PLACE:
+        return "its channels have the others' names, but lie elsewhere"
+    return None
+
+
+def _unit(vectors: Any) -> np.ndarray:
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+@dataclass
+class Sample:
+    """Some patterns of a recording. It stands in for the PatternSource they came from."""
+
+    patterns: np.ndarray
+    model: Synchrostates  # not fitted
+    info: mne.Info
+
+    def __post_init__(self) -> None:
+        self.usable = np.arange(len(self.patterns))
+        self.n_channels, self.difference = self.info["nchan"], self.model.difference
+
+    def compute(self, places: np.ndarray, out: np.ndarray, workers: Any) -> None:
+        """Hand the patterns over, and let go of them."""
+        out[:], self.patterns = self.patterns[places], np.empty(0)
+
+
+def sample_patterns(
+    path: Path | None,
+    settings: Settings,
+    band: Band,
+    channels: list[str],
+    count: int,
+    n_threads: int,
+) -> Sample:
+    """Return at most ``count`` patterns, spread over a recording."""
+    trials = cut(read(path, settings), settings)
+    model = make_model(trials, band, settings, n_threads)
+    signals = open_signals(trials.epochs, channels)
+    patterns, _ = gather_patterns([model._source(signals)], count, n_threads)
+    return Sample(patterns, model, signals.info)
+
+
+def fit_group(
+    samples: Sequence[Any], settings: Settings, n_threads: int
+) -> Synchrostates:
+    """Find the states that ``Synchrostates.fit`` finds in the list of recordings."""
+    model, info = samples[0].model, samples[0].info
+    model.set_params(max_samples=settings.max_group_samples, n_jobs=n_threads)
+    found = find_states(samples, model._search(make_rng(settings.rng)))
+    back = np.argsort(name_order(info.ch_names))
+    model.centroids_, model.info_ = found.centroids[:, back][:, :, back], info
+    model.n_states_, model.weights_ = len(found.centroids), found.weights
+    model.costs_, model.n_samples_ = found.costs, found.n_samples
+    return model
+
+
+def fit_back(
+    path: Path | None,
+    settings: Settings,
+    models: Mapping[str, Synchrostates],
+    n_threads: int,
+) -> Product:
+    """Label a recording with each band's group states."""
+    source = read(path, settings)
+    trials, files, rows, coverage = cut(source, settings), {}, [], {}
+    decim = decimation(trials, settings.result_rate)  # sampling rates may differ
+    for band, model in models.items():
+        sequences = label(copy(model).set_params(decim=decim, n_jobs=n_threads), trials)
+        for side, sequence in zip(SIDES, sequences, strict=False):
+            name = f"{band}_segmentation{side}.h5"
+            files[name] = file_bytes(sequence.save, name)
+        found = sequence_rows("group_synchrostates", sequences, settings.conditions)
+        rows += [(band, row) for row in found]
+        coverage[band] = sequences[0].to_data_frame()["coverage"].tolist()
+    files[TABLE] = encode(rows, source.name, trials)
+    return Product({"coverage": coverage}, files)

@@ -1,0 +1,107 @@
+"""What pages are made of. Text is escaped here unless it is marked as HTML."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from urllib.parse import quote
+
+import mne
+
+from ..synchrostates import Synchrostates
+from ._analysis import explained
+from ._figures import figure_html, plot_costs, plot_state_maps
+from ._folder import PAGE, file_bytes
+from ._settings import Band, versions
+from ._text import html, printable
+
+CAUTION = (
+    "Only a comparison of conditions is a statistical test. Volume conduction and a "
+    "shared reference raise the phase-locking value (PLV) without any coupling in the "
+    "brain, and k-means finds states in any data, noise included."
+)
+
+
+class Html(str):
+    """Text that is HTML already."""
+
+    __slots__ = ()
+
+
+def _shown(text: object) -> str:
+    return text if isinstance(text, Html) else html(text)
+
+
+def link(text: str, target: str) -> Html:
+    """Link to a path below the page's folder."""
+    return Html(f'<a href="{quote(target)}">{html(text)}</a>')
+
+
+def paragraph(text: str, alert: str = "") -> str:
+    """Return a paragraph, set off in one of Bootstrap's colours if ``alert`` names it."""
+    style = f' class="alert alert-{alert}"' if alert else ""
+    return f"<p{style}>{_shown(text)}</p>"
+
+
+def notes_list(notes: Iterable[str]) -> str:
+    """Return a headed list, or nothing if there are no notes."""
+    items = "".join(f"<li>{html(note)}</li>" for note in notes)
+    return f"<h6>Notes</h6><ul>{items}</ul>" if items else ""
+
+
+def table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
+    """Return a table whose first column names its rows."""
+    head = "".join(f"<th>{html(name)}</th>" for name in header)
+    body = "".join(
+        f'<tr><th class="text-nowrap pe-4">{_shown(name)}</th>'
+        + "".join(f"<td>{_shown(text)}</td>" for text in rest)
+        + "</tr>"
+        for name, *rest in rows
+    )
+    return (
+        '<div class="table-responsive"><table class="table table-sm">'
+        f"<thead>{head and f'<tr>{head}</tr>'}</thead><tbody>{body}</tbody></table></div>"
+    )
+
+
+def describe_states(states: Synchrostates) -> str:
+    """Say how many states there are, and how much they explain."""
+    return (
+        f"{states.n_states_} states, which hold {explained(states):.0%} of the patterns' "
+        "variance."
+    )
+
+
+def state_figures(states: Synchrostates, mapped: list[str]) -> dict[str, str]:
+    """Return a model's maps and cost curve by their titles."""
+    found = {}
+    if mapped:
+        title = "Synchrostate topomaps"
+        caption = "Each state's phase over the head, faded where locking is weak."
+        found[title] = figure_html(plot_state_maps(states, mapped), title, caption)
+    caption = "The knee lies farthest below the dashed line. It is never 1 state."
+    if states.n_states != "knee":
+        caption = "The number of states was given."
+    return found | {
+        "Cost curve": figure_html(plot_costs(states), "Cost curve", caption)
+    }
+
+
+class Document:
+    """An ``mne.Report`` with a summary first and the settings last."""
+
+    def __init__(self, title: str) -> None:
+        self._report = mne.Report(title=printable(title))
+        self._report.add_html("", "Summary", tags="summary")
+
+    def add(self, content: str, title: str, band: Band | None = None) -> None:
+        """Add HTML under a title, in a band's section if one is given."""
+        section, tag = (band.title, band.name) if band else (None, "study")
+        self._report.add_html(content, printable(title), section=section, tags=tag)
+
+    def finish(self, summary: str, methods: Mapping[str, str]) -> bytes:
+        """Fill in the summary and the settings, and return the page."""
+        used = ", ".join(map(" ".join, versions().items()))
+        settings = table([*methods.items(), ("Versions", used)])
+        self._report.add_html(summary, "Summary", tags="summary", replace=True)
+        self._report.add_html(settings, "Settings", tags="settings")
+        return file_bytes(
+            lambda path: self._report.save(path, open_browser=False), PAGE
+        )

@@ -1,0 +1,238 @@
+"""A study: what is left to do, doing it, and storing each result as it comes."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .._core.files import FileName
+from ..synchrostates import Synchrostates, read_synchrostates
+from ._finding import Entry, find_recordings, fingerprint
+from ._folder import PAGE, TABLE, OutputFolder, Product, Record, digest, file_bytes
+from ._group import Group, choose_group, fit_back, fit_group, sample_patterns
+from ._index import GROUP, RECORDINGS, Findings, write_index
+from ._parallel import Failure, Runner, Task, Tell, explain, open_runner
+from ._recording import process
+from ._result import StudyReport
+from ._settings import Band, Settings, versions
+from ._table import join
+from ._text import counted
+
+MANIFEST = "study.json"
+
+
+def run_study(
+    files: FileName | Iterable[FileName] | None,
+    out: FileName,
+    settings: Settings,
+    *,
+    n_jobs: int | None,
+    scheduler: str | None,
+    tell: Tell,
+) -> StudyReport:
+    """Bring a folder up to date with the files and settings. ``tell`` hears progress."""
+    entries, ignored = find_recordings(files)
+    folder = OutputFolder(Path(out))
+    folder.check(PAGE, TABLE, MANIFEST)  # before the work, not after it
+    for path in ignored:
+        tell(f"Not a recording, and passed over: {path}")
+    with folder.claimed(), open_runner(n_jobs, scheduler, tell) as runner:
+        study = _Study(entries, folder, settings, runner, tell)
+        study.analyse_recordings()
+        found = study.found
+        if not found.records:  # an earlier report stays as it is
+            listed = (
+                f"\n{entry.label}: {why}" for entry, why in found.failures.items()
+            )
+            raise ValueError(f"No recording could be analysed.{''.join(listed)}")
+        if len(entries) > 1:
+            study.find_group_states()
+        study.write()
+    labels = [entry.label for entry in entries if entry in found.records]
+    return StudyReport(
+        folder.path / PAGE,
+        {
+            e.label: folder.path / RECORDINGS / e.folder
+            for e in entries
+            if e in found.records
+        },
+        found.causes(),
+        [label for label in labels if label in study.reused],
+    )
+
+
+class _Study:
+    """The stages of a run, which fill ``found``."""
+
+    def __init__(
+        self,
+        entries: list[Entry],
+        folder: OutputFolder,
+        settings: Settings,
+        runner: Runner,
+        tell: Tell,
+    ) -> None:
+        self._folder, self._settings = folder, settings
+        self._runner, self._tell = runner, tell
+        self._key = digest([settings.describe(), versions()])
+        self.found, self.reused = Findings(entries), set[str]()
+
+    def analyse_recordings(self) -> None:
+        """Analyse the recordings whose stored results are missing or out of date."""
+        found, tasks = self.found, {}
+        for entry in found.entries:
+            try:
+                record = self._folder.below(RECORDINGS, entry.folder).load(self._key)
+                if (
+                    record
+                    and fingerprint(entry.path, record["inputs"]) == record["inputs"]
+                ):
+                    found.records[entry] = record
+                    self.reused.add(entry.label)
+                else:
+                    tasks[entry] = partial(process, entry.path, self._settings)
+            except (OSError, ValueError) as error:
+                found.failures[entry] = explain(error).cause
+        self._tell(
+            f"{counted(len(tasks), 'recording')} to analyse, {len(self.reused)} unchanged"
+        )
+        stored = self._store(tasks, RECORDINGS, lambda entry: self._key)
+        for at, (entry, record) in enumerate(stored, 1):
+            outcome = "failed" if record is None else "done"
+            self._tell(f"[{at}/{len(tasks)}] {entry.label}: {outcome}")
+            if record is not None:
+                found.records[entry] = record
+                for note in record["notes"] if len(found.entries) == 1 else ():
+                    self._tell(f"Note: {note}")
+        found.records = {
+            e: found.records[e] for e in found.entries if e in found.records
+        }
+
+    def _store(
+        self, tasks: Mapping[Entry, Task], parent: str, key: Callable[[Entry], str]
+    ) -> Iterator[tuple[Entry, Record | None]]:
+        """Run tasks, and yield each one's stored record, or None if it failed."""
+        for entry, result in self._runner.run(tasks):
+            try:
+                if not isinstance(result, Failure):
+                    result = self._folder.below(parent, entry.folder).store(
+                        key(entry), result
+                    )
+            except (
+                FileExistsError,
+                NotADirectoryError,
+            ) as error:  # a full disk ends the run
+                result = explain(error)
+            if isinstance(result, Failure):
+                self.found.failures[entry] = result.cause
+            yield entry, None if isinstance(result, Failure) else result
+
+    def find_group_states(self) -> None:
+        """Fit each band's group states, and label the recordings with them."""
+        found = self.found
+        found.group = group = choose_group(found.records)
+        members: dict[str, list[Entry]] = {}
+        keys = {}
+        for band in self._settings.bands:
+            able = [e for e in group.members if band.name in found.records[e]["bands"]]
+            inputs = [found.records[entry]["inputs"] for entry in able]
+            key = digest(
+                [
+                    self._key,
+                    band,
+                    group.channels,
+                    list(map(sorted, map(dict.items, inputs))),
+                ]
+            )
+            if len(able) > 1 and (model := self._model(band, group, able, key)):
+                found.models[band], members[band.name], keys[band.name] = (
+                    model,
+                    able,
+                    key,
+                )
+        models, tasks, entry_keys = {b.name: m for b, m in found.models.items()}, {}, {}
+        for entry in group.members:
+            own = {name: models[name] for name in models if entry in members[name]}
+            entry_keys[entry] = key = digest([keys[name] for name in own])
+            if record := self._folder.below(GROUP, entry.folder).load(key):
+                found.coverage[entry] = record["coverage"]
+            elif own:
+                tasks[entry] = partial(fit_back, entry.path, self._settings, own)
+        if tasks:
+            self._tell(
+                f"Labelling {counted(len(tasks), 'recording')} with the group's states"
+            )
+        for entry, record in self._store(tasks, GROUP, entry_keys.__getitem__):
+            if record is not None:
+                found.coverage[entry] = record["coverage"]
+
+    def _model(
+        self, band: Band, group: Group, members: list[Entry], key: str
+    ) -> Synchrostates | None:
+        """Load or fit a band's group states. On failure, note the cause."""
+        folder, name = self._folder.below(GROUP, band.name), "synchrostates.h5"
+        if folder.load(key) is None:
+            self._tell(f"Finding the group's synchrostates in {band.name}")
+            model = self._fit(band, group, members)
+            if isinstance(model, Failure):
+                self.found.group_failures[band] = model.cause
+                return None
+            record = {
+                "members": [str(entry.path) for entry in members],
+                "settings": self._settings.describe(),
+                "versions": versions(),
+            }
+            folder.store(key, Product(record, {name: file_bytes(model.save, name)}))
+        return read_synchrostates(folder.path / name)
+
+    def _fit(self, band: Band, group: Group, members: list[Entry]) -> Any:
+        settings = self._settings
+        share = max(1, settings.max_group_samples // len(members))
+        what = settings, band, group.channels, share
+        tasks = {
+            entry: partial(sample_patterns, entry.path, *what) for entry in members
+        }
+        samples = dict(self._runner.run(tasks))
+        for entry in members:
+            if isinstance(samples[entry], Failure):
+                return Failure(f"{entry.label}: {samples[entry].cause}")
+        fit = partial(fit_group, [samples[entry] for entry in members], settings)
+        return self._runner.run_here(fit)
+
+    def write(self) -> None:
+        """Write the study's table, its manifest and, last, its page."""
+        found, folder = self.found, self._folder
+        parts = [
+            (entry.label, folder.path / parent / entry.folder / TABLE)
+            for entry in found.records
+            for parent in [RECORDINGS, GROUP][: 1 + (entry in found.coverage)]
+        ]
+        with folder.writing(TABLE) as path:
+            join(parts, path)
+        manifest = {
+            "settings": self._settings.describe(),
+            "versions": versions(),
+            "recordings": {e.label: f"{RECORDINGS}/{e.folder}" for e in found.records},
+            "failures": found.causes(),
+        }
+        with folder.writing(MANIFEST) as path:
+            path.write_text(json.dumps(manifest, indent=1), "utf-8")
+        if len(found.entries) == 1:
+            page = parts[0][1].with_name(PAGE).read_bytes()
+        else:
+            page = write_index(found, self._settings)
+        with folder.writing(PAGE) as path:
+            path.write_bytes(page)
+        self._clear_old_group()
+
+    def _clear_old_group(self) -> None:
+        """Delete an earlier group's results: its state 0 is not this one's."""
+        current = {e.folder for e in self.found.coverage} | {
+            b.name for b in self.found.models
+        }
+        for path in list((self._folder.path / GROUP).glob("*/")):
+            with suppress(FileExistsError, NotADirectoryError):  # not ours
+                if path.name not in current:
+                    self._folder.below(GROUP, path.name).clear()
