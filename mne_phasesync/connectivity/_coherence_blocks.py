@@ -98,8 +98,8 @@ class CoherenceBlocks:
         seeds, targets = group.seeds[apart], group.targets[apart]
         spectra = self._smooth(coefficients, seeds, targets, samples)
         write = _write_complex if np.iscomplexobj(array) else _write_magnitude
-        for row, i, j, cross in zip(rows[apart], seeds, targets, spectra, strict=True):
-            write(*cross, weights[i], weights[j], array[row], times.start)
+        for row, i, j, (x, y) in zip(rows[apart], seeds, targets, spectra, strict=True):
+            write(x, y, weights[i], weights[j], array[row], times.start)
             self.workers.advance()
 
     def _read(

@@ -84,7 +84,7 @@ class LaggedSums:
             if a < b:
                 near = max(low, a - reach), min(high, b + reach)
                 z = block[freq][:, near[0] - first : near[1] - first]
-                z = np.pad(z, [(0, 0), (near[0] - a + reach, b + reach - near[1])])
+                z = _pad(z, near[0] - a + reach, b + reach - near[1])
                 cross[:, freq] = _sum_products(z, group, self.lags)
                 bounds = np.clip([low - a - self.lags, high - a - self.lags], 0, b - a)
                 power[:, freq] = _sum_power(z[:, reach:-reach], *bounds)
@@ -107,7 +107,7 @@ def _sum_products(z: np.ndarray, group: PairGroup, lags: np.ndarray) -> np.ndarr
     length = z.shape[1] - 2 * reach
     n_fft = fft.next_fast_len(min(length, _PIECE_LAGS * max(reach, 8)) + 2 * reach)
     piece = n_fft - 2 * reach
-    z = np.pad(z, [(0, 0), (0, -length % piece)])
+    z = _pad(z, 0, -length % piece)
     late = fft.fft(sliding_window_view(z, n_fft, axis=1)[:, ::piece])
     z[:, reach + length :] = 0
     early = fft.fft(z[:, reach:-reach].reshape(len(z), -1, piece), n_fft).conj()
@@ -119,5 +119,12 @@ def _sum_products(z: np.ndarray, group: PairGroup, lags: np.ndarray) -> np.ndarr
 
 def _sum_power(z: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
     """Sum each row's power over several ranges."""
-    running = np.pad(np.cumsum(z.real**2 + z.imag**2, axis=1), [(0, 0), (1, 0)])
+    running = _pad(np.cumsum(z.real**2 + z.imag**2, axis=1), 1, 0)
     return running[:, stops] - running[:, starts]
+
+
+def _pad(rows: np.ndarray, before: int, after: int) -> np.ndarray:
+    """Put zeros around each row. On short epochs np.pad takes longer than the FFTs."""
+    padded = np.zeros((len(rows), before + rows.shape[1] + after), rows.dtype)
+    padded[:, before : before + rows.shape[1]] = rows
+    return padded

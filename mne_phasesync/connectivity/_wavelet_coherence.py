@@ -52,7 +52,7 @@ def compute_wavelet_coherence(
     The scale :math:`s` is the wavelet's width :math:`\sigma_t`, and the brackets smooth
     over time and then over frequency, by default as Torrence and Webster (1999) do. The
     value is not squared. The default smoothing averages only two to four independent
-    observations, so unrelated signals reach about 0.6: judge it against surrogates.
+    observations, so unrelated signals average 0.5 to 0.65: judge it against surrogates.
 
     Parameters
     ----------

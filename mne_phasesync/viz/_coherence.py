@@ -96,7 +96,8 @@ def plot_wavelet_coherence(
         )
         _draw_arrows(ax, chosen, real + 1j * imag, counts, arrow_threshold)
         key = f"Arrows: → in phase, ↑ {plain(names[0])} leads by 90°"
-        ax.set_title(f"{ax.get_title()}\n{key}", fontsize="medium")
+        joint = "\n" if mask is None else ". "  # a mask has begun the second line
+        ax.set_title(ax.get_title() + joint + key, fontsize="medium")
     return finish(ax, show)
 
 

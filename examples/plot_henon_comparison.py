@@ -1,0 +1,124 @@
+"""
+Which measure detects coupled Hénon maps?
+=========================================
+
+Liu et al. compare measures of synchrony on a chaotic map that drives another with a
+strength :math:`\\mu`. Here their measures, PLV and GMA are scored by how often they detect
+the coupling in 1,024 samples, at a false alarm rate of 5%.
+"""
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+
+import mne_phasesync as mps
+
+SFREQ = 100
+FREQS = np.geomspace(10, 40, 9)
+MUS = [0, 0.1, 0.2, 0.3, 0.9]
+SETTINGS = [(0.3, 0.3), (0.3, 0.1), (0.1, 0.3)]  # b and d
+# GMA asks whether the response's neighbours are also neighbours in the driver.
+PAIR = {"indices": (["response"], ["driver"]), "verbose": False}
+
+# %%
+# One number an epoch
+# -------------------
+# Every measure sees 10 to 40 Hz. Its magnitudes are averaged over frequencies and times;
+# of the wavelet correlations, each frequency's peak over lags is taken.
+
+
+def score(epochs, tuned):
+    morlet = mps.Morlet(FREQS)
+
+    def over_time(method, decomposition):
+        return mps.compute_connectivity(
+            epochs, method, decomposition, over="time", **PAIR
+        )
+
+    def peak(kind):
+        con = mps.compute_wavelet_correlation(
+            epochs, morlet, max_lag=0.05, kind=kind, **PAIR
+        )
+        return abs(con.get_data()).max(axis=-1)
+
+    def coherence(wavelets):
+        return mps.compute_wavelet_coherence(epochs, wavelets, **PAIR).get_data()
+
+    csd, wlcc, plv = over_time(["csd", "wlcc", "plv"], morlet)
+    fourier = over_time("coh", mps.Fourier(10, 40, segment=0.64))
+    gma = over_time(mps.measures.GMA(dimension=3), mps.Hilbert({"broad": (10, 40)}))
+    values = {
+        "Cross-spectrum": csd.get_data(),
+        "Local correlation": wlcc.get_data(),
+        "Correlation, real": peak("real"),
+        "Correlation, modulus": peak("modulus"),
+        "Wavelet coherence": coherence(morlet),
+        "Wavelet coherence, tuned": coherence(mps.Morlet(FREQS, tuned)),
+        "FFT coherence": fourier.get_data() ** 2,
+        "PLV": plv.get_data(),
+        "GMA": gma.get_data(),
+    }
+    return {
+        name: abs(each).reshape(len(epochs), -1).mean(axis=1)
+        for name, each in values.items()
+    }
+
+
+# %%
+# Detection
+# ---------
+# The surrogates pair each driver with another epoch's response, which keeps both
+# maps' dynamics and removes the coupling. An epoch counts as detected if its p-value
+# against those surrogates is at most 0.05.
+
+
+def detect(epochs):
+    # The maps hold no bursts, so the entropy may be least at an end of the range.
+    tuned = mps.select_n_cycles(
+        epochs[:5], FREQS, candidates=[2, 3, 5, 7, 10, 14, 20], verbose="error"
+    ).n_cycles
+    observed = score(epochs, tuned)
+    unpaired = epochs.copy().apply_function(
+        lambda data: np.roll(data, 1, axis=0), picks="response", channel_wise=False
+    )
+    null = score(unpaired, tuned)
+    rates = {}
+    for name, values in observed.items():
+        reached = np.sum(null[name] >= values[:, None], axis=1)
+        rates[name] = np.mean((1 + reached) / (1 + len(epochs)) <= 0.05)
+    return rates, tuned
+
+
+def compare(**simulation):
+    """Return each measure's (setting, mu) detection rates, and the tuned cycles."""
+    rng = np.random.default_rng(0)
+    runs = [
+        detect(mps.simulation.simulate_henon(mu, b=b, d=d, rng=rng, **simulation))
+        for b, d in SETTINGS
+        for mu in MUS
+    ]
+    rates = {
+        name: np.reshape([run[name] for run, _ in runs], (len(SETTINGS), -1))
+        for name in runs[0][0]
+    }
+    return rates, [tuned for _, tuned in runs]
+
+
+rates, cycles = compare(n_epochs=39, sfreq=SFREQ)
+print("Tuned numbers of cycles:", sorted(set(cycles)))
+for name in sorted(rates, key=lambda name: -rates[name][:, 1:].mean()):
+    print(f"{name:<26}{rates[name][:, 1:].mean():4.0%} detected at mu > 0")
+
+# %%
+# With 39 epochs a single rate is rough. :doc:`/wavelets` has a larger run, and one with
+# real EEG added to the maps.
+
+fig, axes = plt.subplots(1, 3, figsize=(9, 4), sharey=True, layout="constrained")
+for at, (ax, (b, d)) in enumerate(zip(axes, SETTINGS, strict=True)):
+    for (name, rate), marker in zip(rates.items(), "osv^DdPX*", strict=True):
+        ax.plot(MUS, 100 * rate[at], marker=marker, markersize=4, lw=1, label=name)
+    ax.axhline(5, color="0.5", linestyle=":", zorder=0)
+    ax.set(title=f"b = {b}, d = {d}", xlabel="Coupling $\\mu$")
+axes[0].set_ylabel("Epochs detected (%)")
+fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+plt.show()
