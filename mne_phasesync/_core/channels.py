@@ -28,6 +28,7 @@ _WITHOUT_VERTEX = {
     "GSN-HydroCel-257": "GSN-HydroCel-256",
 }
 _BIOSEMI_CAPS = {"biosemi128": 128, "biosemi160": 160, "biosemi256": 256}
+_HEAD_RADII = (0.04, 0.25)  # metres, from a newborn's to an off-centre adult's
 
 
 @dataclass
@@ -105,6 +106,7 @@ def standardize(inst: Any, montage: Montage | None = None) -> tuple[Any, Changes
         _retype(inst, match, changes)
         _rename(inst, match, changes)
         if montage is None:
+            _to_metres(inst, changes)
             _place_recognised(inst, caps, match, changes)
         else:
             _set_montage(inst, cap, match)
@@ -235,6 +237,21 @@ def _set_montage(inst: Any, cap: mne.channels.DigMontage, match: Match) -> None:
     for channel in _info(inst)["chs"]:
         if channel["ch_name"] in match.contested:  # topomaps refuse two in one place
             channel["loc"][:3] = np.nan
+
+
+def _to_metres(inst: Any, changes: Changes) -> None:
+    """Rescale positions that no head could have in metres, and that would in cm or mm."""
+    if not (own := _positions(inst)):
+        return
+    radius = np.median(np.linalg.norm(list(own.values()), axis=1))
+    for unit, scale in (("centimetres", 100), ("millimetres", 1000)):
+        if _HEAD_RADII[0] < radius / scale < _HEAD_RADII[1]:
+            info = _info(inst)
+            points = [c["loc"][at : at + 3] for c in info["chs"] for at in (0, 3)]
+            for point in points + [each["r"] for each in info["dig"] or ()]:
+                if np.linalg.norm(point) > 1:  # the others are in metres already
+                    point /= scale
+            changes.done.append(f"Converted the positions from {unit} to metres.")
 
 
 def _place_recognised(

@@ -142,6 +142,18 @@ def test_measured_positions_are_kept_and_not_mixed_with_a_template():
     assert_array_equal(places(result), places(raw))
 
 
+@pytest.mark.parametrize("scale", [100, 1000])
+def test_positions_in_other_units_become_metres(scale):
+    raw = named("Cz|Pz|Oz").set_montage("biosemi16")
+    expected, points = places(raw), [point["r"].copy() for point in raw.info["dig"]]
+    for channel, point in zip(raw.info["chs"], raw.info["dig"][3:], strict=True):
+        channel["loc"][:3], point["r"] = scale * channel["loc"][:3], scale * point["r"]
+    result = standardize_channels(raw)
+    assert_allclose(places(result), expected)
+    assert_allclose([point["r"] for point in result.info["dig"]], points)
+    assert_allclose(places(raw), scale * np.array(expected))
+
+
 def test_positions_from_the_same_template_are_completed():
     raw = named("Cz|PZ").set_montage("colin27_1020", on_missing="ignore")
     expected = named("Cz|Pz").set_montage("colin27_1020")
