@@ -1,9 +1,11 @@
 """The command line."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from .. import __version__
 from ._text import printable
@@ -27,7 +29,7 @@ changed. The exit status is 1 if anything failed.
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    options = vars(_parser().parse_args(argv))
+    options = _parse(argv)
     files, out = options.pop("files") or None, options.pop("out")
     where = {name: options.pop(name) for name in ("n_jobs", "scheduler")}
     try:
@@ -46,6 +48,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         _tell(f"mne-phasesync: error: {name}: {cause}")
     print(printable(report.path))
     return 1 if report.failures else 0
+
+
+def _parse(argv: Sequence[str] | None) -> dict[str, Any]:
+    parser = _parser()
+    options = vars(parser.parse_args(argv))
+    # A file after an option that takes many names would be one more name.
+    lists = (values for values in options.values() if isinstance(values, list))
+    taken = [name for values in lists for name in values if os.path.exists(name)]  # noqa: PTH110
+    if taken and not options["files"]:
+        parser.error(f"{printable(taken[0])} is a file. Name files before options.")
+    return options
 
 
 def _tell(message: str) -> None:

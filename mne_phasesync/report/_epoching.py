@@ -61,7 +61,7 @@ def _select(source: Source, settings: Settings) -> Trials:
     # make_fixed_length_epochs leaves epochs that start at 0 and follow on each other.
     gaps = np.diff(epochs.events[:, 0]) / len(epochs.times)
     is_tiled = epochs.tmin == 0 and len(epochs.event_id) == 1 and np.any(gaps == 1)
-    if is_tiled and np.all(gaps % 1 == 0) and not settings.over:
+    if is_tiled and np.all(gaps % 1 == 0) and not (settings.over or names):
         origin += " They are back to back from time 0, as when cut without events."
         return Trials(epochs, "time", [], origin)
     over = "trials" if len(epochs) > 1 else "time"
@@ -69,7 +69,7 @@ def _select(source: Source, settings: Settings) -> Trials:
 
 
 def _check_conditions(members: tuple[np.ndarray, ...], settings: Settings) -> None:
-    if members and len(both := np.intersect1d(*members)):
+    if members and len(both := np.intersect1d(members[0], members[1])):
         raise ValueError(
             f"{len(both)} trials belong to both {' and '.join(settings.conditions)}, so "
             "these cannot be compared. Name conditions that exclude each other."

@@ -130,7 +130,7 @@ def _search(path: Path, seen: set[Path]) -> Iterator[Path]:
     except OSError:
         yield path
         return
-    is_named, found = not seen, []
+    is_named, found = not seen, list[Path]()
     seen.add(path.resolve())
     for child in children:
         if not child.name.startswith(".") and (child.is_dir() or _is_eeg(child.name)):

@@ -34,7 +34,8 @@ def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
         if all(reasons.values()):
             listed = "".join(f"\n  {band.name}: {why}" for band, why in reasons.items())
             raise ValueError(f"No band can be analysed:{listed}")
-        page, files, rows, summaries = Page(source, trials, settings), {}, [], {}
+        page, rows, summaries = Page(source, trials, settings), [], {}
+        files: dict[str, bytes] = {}
         for band, why in reasons.items():
             if why:
                 page.skip(band, why)

@@ -177,6 +177,13 @@ def test_ctrl_c_says_how_to_go_on(tmp_path, capsys, monkeypatch):
     assert "same command" in capsys.readouterr().err
 
 
+def test_a_file_is_not_taken_for_a_channel(tmp_path, capsys):
+    (path := tmp_path / "rest.edf").touch()
+    with pytest.raises(SystemExit):
+        command(tmp_path / "out", "--exclude", "Fp1", path)
+    assert "Name files before options" in capsys.readouterr().err
+
+
 def test_the_examples_in_the_help_are_valid():
     examples = re.findall(r"mne-phasesync (report .*?)(?:  |\n)", _EXAMPLES)
     assert len(examples) > 5
