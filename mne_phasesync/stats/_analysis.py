@@ -14,7 +14,7 @@ from ..connectivity._compute import compute_connectivity
 from ..connectivity._job import Job, is_list, make_job
 from ..measures._base import Measure
 
-_DEFAULTS = {"decim": 1, "edges": "drop", "faverage": False}
+_DEFAULTS: dict[str, Any] = {"decim": 1, "edges": "drop", "faverage": False}
 
 
 @dataclass(frozen=True, eq=False)

@@ -101,7 +101,8 @@ class Permutations:
         for row, (each, segment) in enumerate(trials):
             data[row] = each.read(*segment)
         info = mne.create_info(first.ch_names, first.sfreq, "eeg")
-        pooled = mne.EpochsArray(data, info, tmin=first.inst.tmin, verbose="error")
+        pooled = mne.EpochsArray(data, info, verbose="error")
+        pooled.shift_time(first.inst.tmin)  # EpochsArray would round it to a sample
         pairs = self.cells.links.seeds, self.cells.links.targets
         return analysis.job(pooled, picks=None, seed_channel=None, indices=pairs)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
 
+import mne
 import numpy as np
 
 from .._core.checks import check_option
@@ -155,9 +156,10 @@ def surrogate_test(
             analysis = _locking_behind(analysis, observed)
             with verbosity("error"):
                 judged = analysis(inst)
-        over_trials = "epochs" not in observed.dims and hasattr(inst, "events")
+        over_trials = "epochs" not in observed.dims and isinstance(inst, mne.BaseEpochs)
         surrogate = surrogate or ("trial_shuffle" if over_trials else "phase")
         cells = Cells(judged)
+        tasks: _Tasks
         shuffles = surrogate == "trial_shuffle" and over_trials
         # A single epoch is refused where the surrogates are drawn.
         if shuffles and not analysis.is_function and observed.n_epochs_used > 1:

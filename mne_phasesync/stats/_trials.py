@@ -62,9 +62,11 @@ class Piece:
             for low, high in blocks(self.spans[0, 0], self.spans[-1, 1], batch):
                 shared = self.spans.clip(low, high) - low
                 touched = np.flatnonzero(shared[:, 1] > shared[:, 0])
-                values = to_linear(meter(z[low:high]), kind) if len(touched) else None
+                if not len(touched):  # a gap between windows
+                    continue
+                values = to_linear(meter(z[low:high]), kind)
                 for slot in touched:
-                    totals[slot] += values[..., slice(*shared[slot]), :].sum(axis=-2)  # type: ignore[index]
+                    totals[slot] += values[..., slice(*shared[slot]), :].sum(axis=-2)
                 pulse()
         return from_linear(np.stack(totals, axis=-2) / averaged, kind)
 
@@ -94,7 +96,8 @@ class Trials:
             yield from self._kept
             return
         fourier = isinstance(self._job.decomposition, Fourier)
-        kept, n_bytes = [], 0
+        kept: list[Piece] = []
+        n_bytes = 0
         for whole in self._by_segment() if fourier else self._by_sample():
             n_bytes += sum(z.nbytes for z in whole.sources)
             pieces = list(self._split(whole))

@@ -112,7 +112,8 @@ def plot_scan(
         panels, windows, statistics, marked, strict=True
     ):
         ax.imshow(values, origin="lower", aspect="auto", **scale.colors)
-        ax.scatter(*np.nonzero(marks.T), 18, c="w", edgecolors="k", linewidths=0.7)
+        rows, columns = np.nonzero(marks)
+        ax.scatter(columns, rows, 18, c="w", edgecolors="k", linewidths=0.7)
         ax.set_xticks(range(len(cycles)), [f"{each:g}" for each in cycles])
         ax.set_yticks(range(len(freqs)), [f"{each:g}" for each in freqs])
         ax.set_xlabel("Cycles in the wavelet")

@@ -187,6 +187,13 @@ def test_function_with_missing_values():
     assert 0 < result.p_value <= 1
 
 
+def test_times_between_samples():
+    a, b = (independent(seed=seed).shift_time(0.004) for seed in (0, 1))
+    options = {"over": "trials", "tmin": 0.507, "tmax": 0.507, "faverage": True}
+    result = compare(a, b, "plv", WAVELETS, indices=([0], [1]), **options)
+    assert_allclose(result.to_data_frame()["a"], result.a.get_data().ravel())
+
+
 def test_unequal_counts_warn():
     with pytest.warns(RuntimeWarning, match="unequal: 8 in a and 6 in b"):
         compare(independent(), independent(6), "plv", WAVELETS, over="trials")
