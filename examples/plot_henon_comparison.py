@@ -110,8 +110,9 @@ for name in sorted(rates, key=lambda name: -rates[name][:, 1:].mean()):
     print(f"{name:<26}{rates[name][:, 1:].mean():4.0%} detected at mu > 0")
 
 # %%
-# With 39 epochs a single rate is rough. :doc:`/wavelets` has a larger run, and one with
-# real EEG added to the maps.
+# The 39 epochs behind a point share one threshold, itself from 39 surrogates, so a single
+# rate can stray far, false alarms at :math:`\mu = 0` included. :doc:`/wavelets` has a
+# larger run, and one with real EEG added to the maps.
 
 fig, axes = plt.subplots(1, 3, figsize=(9, 4), sharey=True, layout="constrained")
 for at, (ax, (b, d)) in enumerate(zip(axes, SETTINGS, strict=True)):
