@@ -154,7 +154,7 @@ def _connectivity(found: Findings, settings: Settings, method: str) -> str:
     what = next(each[0] for each in rows[0][1] if each)
     text = "The mean" if what == "mean" else "The mean distance from the neutral value,"
     cells = (
-        (name, *(f"{e[1]:.3g}" if e else _NONE for e in row)) for name, row in rows
+        (name, *(f"{e[1]:#.3g}" if e else _NONE for e in row)) for name, row in rows
     )
     text += f" over all pairs of channels. {_NONE} marks a band that was skipped."
     return paragraph(text) + table(cells, _header(settings))

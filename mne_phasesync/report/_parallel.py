@@ -1,11 +1,12 @@
 """Running a task for each recording, here or on a cluster, whatever befalls one."""
 
 import gc
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,7 +61,8 @@ def _guarded(key: Any, task: Task, n_threads: int) -> tuple[Any, Any]:
     # BLAS keeps to one thread, so that its rounding is the same on any worker.
     with _ONE_AT_A_TIME, threadpool_limits(1), noting():
         try:
-            return key, task(n_threads)
+            with redirect_stdout(sys.stderr):  # some readers print
+                return key, task(n_threads)
         except Exception as error:  # one recording must not end the study
             return key, explain(error)
         finally:
