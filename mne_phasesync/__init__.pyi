@@ -12,6 +12,7 @@ from .connectivity import compute_wavelet_correlation as compute_wavelet_correla
 from .connectivity import network_metrics as network_metrics
 from .connectivity import to_evoked as to_evoked
 from .connectivity import to_tfr as to_tfr
+from .decomposition import CycleSelection as CycleSelection
 from .decomposition import Fourier as Fourier
 from .decomposition import Hilbert as Hilbert
 from .decomposition import Morlet as Morlet

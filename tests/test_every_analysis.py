@@ -1,5 +1,6 @@
 """What holds for every public analysis, on awkward input and on amplifiers' own files."""
 
+import re
 import warnings
 
 import mne
@@ -216,9 +217,7 @@ def test_files_that_are_very_short_give_a_result_or_say_so(data_dir, file, name)
     except ValueError as error:
         outcome = str(error)
     if isinstance(outcome, str):
-        assert any(
-            cause in outcome for cause in ("too long", "longer than", "No events")
-        )
+        assert re.search("too long|longer than|No events|Nyquist", outcome), outcome
     else:
         assert (
             np.isfinite(outcome).mean() > 0.7

@@ -1,6 +1,10 @@
-"""An Info for results that are not samples of the recording."""
+"""Copies of an Info: for results at another rate, and for files."""
+
+from typing import Any
 
 import mne
+import numpy as np
+from scipy.sparse import csc_array
 
 
 def resampled_info(source: mne.Info, sfreq: float) -> mne.Info:
@@ -15,3 +19,34 @@ def resampled_info(source: mne.Info, sfreq: float) -> mne.Info:
             {key: original[key] for key in ("loc", "coil_type", "coord_frame")}
         )
     return info
+
+
+def _cross_talks(info: Any) -> list[dict[str, Any]]:
+    """List the records of Maxwell filtering that hold a sparse matrix."""
+    steps = info.get("proc_history", [])
+    records = [step.get("max_info", {}).get("sss_ctc") for step in steps]
+    return [
+        each
+        for each in (*records, info.get("cross_talk"))
+        if "decoupler" in (each or {})
+    ]
+
+
+def info_state(info: mne.Info) -> dict[str, Any]:
+    """Complete MNE's JSON form, which keeps only the repr of a sparse matrix."""
+    state = info.to_json_dict()
+    for record, source in zip(_cross_talks(state), _cross_talks(info), strict=True):
+        matrix = source["decoupler"]
+        arrays = matrix.data, matrix.indices, matrix.indptr
+        record["decoupler"] = [*(part.tolist() for part in arrays), matrix.shape]
+    return state
+
+
+def info_from_state(state: dict[str, Any]) -> mne.Info:
+    """Undo :func:`info_state`."""
+    for record in _cross_talks(state):
+        *arrays, shape = record["decoupler"]
+        record["decoupler"] = csc_array(
+            tuple(arrays), tuple(shape), np.float32, copy=True
+        )
+    return mne.Info.from_json_dict(state)

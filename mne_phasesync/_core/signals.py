@@ -15,7 +15,7 @@ from .log import warn
 from .memory import check_fits
 from .picks import channel_name, resolve_picks
 from .screening import Findings, Segment, screen
-from .windows import subtract
+from .windows import Windows, subtract
 
 Recording = Any  # mne.io.BaseRaw or mne.BaseEpochs
 
@@ -102,6 +102,15 @@ class Signals:
         if start < -1 or stop > self.n_times + 1:
             warn(f"{asked} reaches past {held}. Only that range is used.")
         return max(0, start), min(self.n_times, stop)
+
+    def holding(self, windows: Windows) -> list[Segment]:
+        """Return the segments that hold a whole window, refusing if none does."""
+        if held := [part for part in self.segments if windows.inside(*part[1:])]:
+            return held
+        raise ValueError(
+            "Every window touches a bad span; the longest good stretch lasts "
+            f"{self.longest / self.sfreq:g} s. Use a shorter window."
+        )
 
     def index(self, channel: Any) -> int:
         """Find a channel's row, by name or by its position in ``inst.ch_names``."""

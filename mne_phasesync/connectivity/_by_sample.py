@@ -47,7 +47,7 @@ def _count_samples(job: Job, transform: Transform) -> np.ndarray:
     """Count the independent observations behind a value, by frequency."""
     bank, signals = transform.bank, job.signals
     if job.windowed:
-        job.check_some_window_fits()
+        signals.holding(job.windows)
         lengths = np.full((len(bank.freqs), 1), job.windows.length)
     else:
         segments = signals.segments if signals.is_raw else signals.segments[:1]

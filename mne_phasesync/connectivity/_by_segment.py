@@ -70,9 +70,10 @@ def _refuse_waveform_measures(job: Job) -> None:
 
 def _list_values(job: Job) -> list[_Value]:
     stretches: dict[tuple[int, int], list[Segment]] = {}
-    if job.windowed:
-        job.check_some_window_fits()
-    for epoch, start, stop in job.signals.segments:
+    segments = (
+        job.signals.holding(job.windows) if job.windowed else job.signals.segments
+    )
+    for epoch, start, stop in segments:
         spans = {0: (max(start, job.span[0]), min(stop, job.span[1]))}
         if job.windowed:
             inside = job.windows.inside(start, stop)

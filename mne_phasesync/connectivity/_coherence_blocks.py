@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._core.choice import PairChoice
-from .._core.containers import Quantity
 from .._core.jit import kernel
 from .._core.pairs import Pairs
 from .._core.screening import Segment
@@ -15,36 +13,12 @@ from .._core.threads import Workers
 from .._core.windows import Windows, blocks
 from ..decomposition._transform import Transform
 from ._pair_groups import PairGroup, group_pairs
-from ._results import Axes, Results
+from ._results import Results
 from ._smoothing import Gaussian, add_neighbours
 
 _BLOCK_SAMPLES = 2**12  # unless the smoothing reaches further
 _HELD_VALUES = 2**23  # coefficients that a thread holds
 _BATCH_VALUES = 2**16  # of cross-spectra, smoothed in one call
-_SHRINK = (
-    "Shrink it with seed_channel, indices, picks, decim, tmin and tmax, fewer "
-    "frequencies or dtype='float32'."
-)
-
-
-class WritableResults(Results):
-    """One result that is written in place, since a copy of a block would be as large."""
-
-    def __init__(
-        self, quantity: Quantity, choice: PairChoice, axes: Axes, dtype: Any
-    ) -> None:
-        try:
-            super().__init__([quantity], choice, axes, dtype)
-        except MemoryError as error:  # its advice names arguments that we lack
-            size = str(error).partition(" Shrink")[0]
-            raise MemoryError(f"{size} {_SHRINK}") from None
-
-    def claim(self, epoch: int, times: slice) -> tuple[np.ndarray, np.ndarray]:
-        """Return an epoch's (row, frequency, time) array, and each pair's row in it."""
-        self._written[epoch, :, times] = True
-        mirrored = self._is_mirrored(self._quantities[0])
-        rows = self._upper if mirrored else np.arange(len(self._upper))
-        return self._arrays[0][epoch], rows
 
 
 class _Task(NamedTuple):
@@ -61,7 +35,7 @@ class CoherenceBlocks:
     gaussians: list[Gaussian]
     neighbours: np.ndarray
     windows: Windows
-    results: WritableResults
+    results: Results
     workers: Workers
 
     def fill(self, pairs: Pairs) -> None:

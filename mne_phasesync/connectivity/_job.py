@@ -58,14 +58,6 @@ class Job:
             for count in (np.min(counts), np.max(counts)):
                 measure._check(int(count), unit)
 
-    def check_some_window_fits(self) -> None:
-        """Refuse windows that would all be NaN."""
-        if not any(self.windows.inside(*part[1:]) for part in self.signals.segments):
-            raise ValueError(
-                "Every window touches a bad span; the longest good stretch lasts "
-                f"{self.signals.longest / self.signals.sfreq:g} s. Use a shorter window."
-            )
-
     def warn_if_few(self, n_observations: np.ndarray, freqs: Any, advice: str) -> None:
         """Warn of too few independent observations, unless one is enough for all."""
         if any(measure.min_observations > 1 for measure in self.measures):

@@ -42,7 +42,12 @@ class Results:
     """
 
     def __init__(
-        self, quantities: Sequence[Quantity], choice: PairChoice, axes: Axes, dtype: Any
+        self,
+        quantities: Sequence[Quantity],
+        choice: PairChoice,
+        axes: Axes,
+        dtype: Any,
+        advice: str = _SHRINK,
     ) -> None:
         self._quantities, self._choice, self._axes = quantities, choice, axes
         n_epochs = choice.signals.n_epochs if axes.by_epoch else 1
@@ -56,7 +61,7 @@ class Results:
             for each in quantities
         ]
         n_bytes = sum(prod(shape) * kind.itemsize for shape, kind in layouts)
-        check_fits(n_bytes, "The result", _SHRINK)
+        check_fits(n_bytes, "The result", advice)
         self._arrays = [np.zeros(shape, kind) for shape, kind in layouts]
         self._written = np.zeros((n_epochs, n_freqs, n_times), bool)
         self._upper = choice.pairs.seeds * len(choice.names) + choice.pairs.targets
@@ -85,6 +90,13 @@ class Results:
             return
         for array, where, part in self._places(epoch, freq, time, values):
             array[where] = part
+
+    def claim(self, epoch: int, times: slice) -> tuple[np.ndarray, np.ndarray]:
+        """Return the one quantity's (row, freq, time) array, and the pairs' rows in it."""
+        (quantity,), (array,) = self._quantities, self._arrays
+        self._written[epoch, :, times] = True
+        mirrored = self._is_mirrored(quantity)
+        return array[epoch], self._upper if mirrored else np.arange(len(self._upper))
 
     def to_linear(self, values: Sequence[np.ndarray]) -> list[np.ndarray]:
         """Return values in the form that :meth:`add` takes, in which they may be summed."""

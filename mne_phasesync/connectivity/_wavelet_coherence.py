@@ -13,11 +13,15 @@ from .._core.threads import Workers
 from .._core.windows import make_windows
 from ..decomposition._morlet import Morlet
 from ..decomposition._transform import Transform
-from ._coherence_blocks import CoherenceBlocks, WritableResults
+from ._coherence_blocks import CoherenceBlocks
 from ._job import check_dtype
-from ._results import Axes
+from ._results import Axes, Results
 from ._smoothing import Gaussian, count_smoothed, find_neighbours
 
+_SHRINK = (
+    "Shrink it with seed_channel, indices, picks, decim, tmin and tmax, fewer "
+    "frequencies or dtype='float32'."
+)
 _QUANTITIES = {
     "magnitude": Quantity("wavelet_coh", "Wavelet coherence", "unsigned", "symmetric"),
     "complex": Quantity("wavelet_cohy", "Wavelet coherency", "complex", "hermitian"),
@@ -117,7 +121,7 @@ def compute_wavelet_coherence(
         neighbours = find_neighbours(freqs, smooth_freq)
         n_observations = _count_observations(signals, morlet, smooth_time, neighbours)
         axes = Axes(freqs, windows, by_epoch=not signals.is_raw)
-        results = WritableResults(_QUANTITIES[output], choice, axes, dtype)
+        results = Results([_QUANTITIES[output]], choice, axes, dtype, _SHRINK)
         gaussians = [Gaussian(smooth_time * s * signals.sfreq, 1 / s) for s in sigmas]
         with Workers(n_jobs, "Wavelet coherence") as workers:
             CoherenceBlocks(

@@ -41,7 +41,7 @@ class CycleSelection:
     Examples
     --------
     >>> import numpy as np
-    >>> from mne_phasesync.decomposition._tuning import CycleSelection
+    >>> from mne_phasesync import CycleSelection
     >>> chosen = CycleSelection(np.array([3, 6, 12]), np.array([7.2, 6.9, 7.1]))
     >>> chosen
     <CycleSelection | 6 cycles, of 3 candidates from 3 to 12>

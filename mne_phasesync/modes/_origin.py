@@ -8,8 +8,8 @@ from typing import Any, Self
 import mne
 import numpy as np
 import pandas as pd
-from scipy.sparse import csc_array
 
+from .._core.info import info_from_state, info_state
 from .._core.signals import Recording, Signals
 
 _SHARED_WITH_TFR = ("events", "event_id", "selection", "drop_log", "metadata")
@@ -81,8 +81,8 @@ class Origin:
         if sfreq == self.info["sfreq"]:
             return self.info.copy()
         lowpass = min(self.info["lowpass"], sfreq / 2)
-        changed = {**_info_state(self.info), "sfreq": sfreq, "lowpass": lowpass}
-        return _read_info(changed)
+        changed = {**info_state(self.info), "sfreq": sfreq, "lowpass": lowpass}
+        return info_from_state(changed)
 
     def to_spectrum(self, density: np.ndarray, freqs: np.ndarray) -> Any:
         """Wrap (epoch, channel, freq) power per Hz in a spectrum."""
@@ -109,7 +109,7 @@ class Origin:
         if arguments.get("metadata") is not None:
             arguments["metadata"] = _table_state(arguments["metadata"])
         notes = None if self.annotations is None else _notes_state(self.annotations)
-        state = {"info": _info_state(self.info), "annotations": notes, **arguments}
+        state = {"info": info_state(self.info), "annotations": notes, **arguments}
         return json.dumps(state, default=_plain)
 
     @classmethod
@@ -117,7 +117,7 @@ class Origin:
         """Undo :meth:`to_json`."""
         state = json.loads(text)
         info, notes = (
-            _read_info(state.pop("info")),
+            info_from_state(state.pop("info")),
             state.pop("annotations"),
         )
         if "events" in state:
@@ -135,35 +135,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return None if value is pd.NA or value is pd.NaT else str(value)
-
-
-def _cross_talks(info: Any) -> list[dict[str, Any]]:
-    """List the records of Maxwell filtering that hold a sparse matrix."""
-    steps = info.get("proc_history", [])
-    records = [step.get("max_info", {}).get("sss_ctc") for step in steps]
-    return [
-        each
-        for each in (*records, info.get("cross_talk"))
-        if "decoupler" in (each or {})
-    ]
-
-
-def _info_state(info: mne.Info) -> dict[str, Any]:
-    """Complete MNE's JSON form, which keeps only the repr of a sparse matrix."""
-    state = info.to_json_dict()
-    for record, source in zip(_cross_talks(state), _cross_talks(info), strict=True):
-        matrix = source["decoupler"]
-        record["decoupler"] = [matrix.data, matrix.indices, matrix.indptr, matrix.shape]
-    return state
-
-
-def _read_info(state: dict[str, Any]) -> mne.Info:
-    for record in _cross_talks(state):
-        *arrays, shape = record["decoupler"]
-        record["decoupler"] = csc_array(
-            tuple(arrays), tuple(shape), np.float32, copy=True
-        )
-    return mne.Info.from_json_dict(state)
 
 
 def _notes_state(notes: mne.Annotations) -> dict[str, Any]:

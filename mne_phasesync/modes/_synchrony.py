@@ -172,12 +172,7 @@ def _compute(
         "The result",
         "Shrink it with seed_channel, indices, picks, a longer step or fewer freqs.",
     )
-    segments = [each for each in signals.segments if windows.inside(*each[1:])]
-    if not segments:
-        raise ValueError(
-            "Every window touches a bad span; the longest good stretch lasts "
-            f"{signals.longest / signals.sfreq:g} s. Use a shorter window."
-        )
+    segments = signals.holding(windows)
 
     def lock(task: Task, seed: int, pace: Pace) -> tuple[np.ndarray, int]:
         segment, places = task

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from numbers import Integral
 from typing import Any
 
-import mne
 import numpy as np
 
 from .._core.files import FileName, read_file, write_file
+from .._core.info import info_from_state, info_state
 from ..decomposition import Hilbert, Morlet
 
 _DECOMPOSITIONS = {"Morlet": Morlet, "Hilbert": Hilbert}
@@ -43,7 +43,7 @@ def write_model(
     state = {
         # JSON keeps the order of bands, and takes any text for a name.
         "settings": json.dumps(settings, default=np.generic.item),
-        "info": json.dumps(info.to_json_dict()),
+        "info": json.dumps(info_state(info)),
         "n_samples_": fitted["n_samples_"],
         **{name: fitted[name] for name in _ARRAYS},
     }
@@ -59,7 +59,7 @@ def read_model(fname: FileName, make: type) -> Any:
         model = make(_DECOMPOSITIONS[name](**arguments), **settings)
         for name in ("n_samples_", *_ARRAYS):
             setattr(model, name, state[name])
-        model.info_ = mne.Info.from_json_dict(json.loads(state["info"]))
+        model.info_ = info_from_state(json.loads(state["info"]))
         model.n_states_, n_channels = len(model.weights_), len(model.info_.ch_names)
         if model.centroids_.shape != (model.n_states_, n_channels, n_channels):
             raise ValueError("The centroids do not fit the states and channels.")
