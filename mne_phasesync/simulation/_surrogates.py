@@ -115,7 +115,8 @@ def draw_surrogate(
 
     def change(data: np.ndarray) -> np.ndarray:
         if kind == "trial_shuffle":
-            good = np.ix_([part.epoch for part in signals.segments], signals.picks)
+            epochs = np.array([segment.epoch for segment in signals.segments])
+            good = epochs[:, np.newaxis], signals.picks
             data[good] = shuffle_trials(data[good], rng)
             return data
         trials = data[np.newaxis] if signals.is_raw else data

@@ -66,7 +66,7 @@ def synchrostate_test(
     For a **trial average**, a small ``p_time_locked`` shows that the patterns depend on
     the time since the event, as with almost any evoked response. A small ``p_value``
     shows that one pattern that waxes and wanes on a steady background does not explain
-    that. It is too often small for one weak source on a spatially correlated background.
+    that. That pattern is estimated from the data, so this p-value is approximate.
 
     For **single trials and a Raw**, a small ``p_value`` shows that the data are not
     stationary and Gaussian. One rhythm that comes in bursts is enough for that.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class ShiftedTrials:
         self._difference = difference
         shape = len(rings), self.n_freqs, self.n_channels, first.n_points
         check_fits(
-            16 * (np.prod(shape) + 4 * self.n_channels**2 * first.n_points),
+            16 * (prod(shape) + 4 * self.n_channels**2 * first.n_points),
             "The coefficients of all trials",
             "Narrow tmin and tmax, raise decim, or use fewer frequencies or channels.",
         )
@@ -54,11 +55,12 @@ class ShiftedTrials:
         phases = Phases(n_rows, count, self.n_channels, self._difference)
         rows = np.arange(n_rows)
         for trial, z in enumerate(self._z):
-            moved = self.points + (0 if rng is None else rng.integers(z.shape[-1]))
-            z = z.take(moved, axis=-1, mode="wrap")
+            shift = 0 if rng is None else rng.integers(z.shape[-1])
+            moved = (self.points + shift) % z.shape[-1]
+            z = z.take(moved, axis=-1)
             if held is not None:
                 course = held.course[trial]
-                change = course[:, self.points] - course.take(moved, -1, mode="wrap")
+                change = course[:, self.points] - course[:, moved]
                 z += held.pattern[:, None] * change[:, None]
             for observation, one in enumerate(z, trial * self.n_freqs):
                 phases.store(observation, one, rows)

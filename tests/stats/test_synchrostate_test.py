@@ -6,11 +6,13 @@ from sklearn.base import clone
 
 from mne_phasesync import Hilbert, Morlet, Synchrostates
 from mne_phasesync._core.signals import open_signals
+from mne_phasesync.simulation import make_surrogate
 from mne_phasesync.stats import synchrostate_test
 from mne_phasesync.stats._synchrostates_nulls import ShiftedTrials, TurnedPhases
 from mne_phasesync.stats._synchrostates_rings import make_rings
 from tests.helpers import make_epochs, make_raw, noise
 from tests.stats.scenes import scene
+from tests.validation.synchrostate_test import count_rejections
 
 MODES = {"average": (False, True), "trials": (False, False), "raw": (True, True)}
 
@@ -100,8 +102,6 @@ def test_shifted_coefficients_are_those_of_shifted_trials():
 
 
 def test_turned_coefficients_are_those_of_a_surrogate():
-    from mne_phasesync.simulation import make_surrogate
-
     raw = make_raw(noise(3, 901))
     raw.set_annotations(mne.Annotations(2, 0.5, "BAD_gap"))
     plain, turned = (
@@ -211,6 +211,4 @@ def test_real_theta_is_time_locked(eeglab_epochs):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["noise", "fixed", "varying", "dipole"])
 def test_false_positives(kind):
-    from tests.validation.synchrostate_test import count_rejections
-
     assert count_rejections(kind, "white")["p_value"] <= 17

@@ -34,35 +34,29 @@ def averages():
     for background in ("white", "structured"):
         for kind in ONE_PATTERN:
             show(kind, background)
-    for strength in (0.1, 0.2):
-        show("dipole", "structured", strength)
-        show("varying", "structured", strength)
-    show("noise", "drifting")
+    show("dipole", "structured", 0.1)
+    show("varying", "structured", 0.1)
     show("noise", "structured", tmin=0.6, tmax=0.8)
 
 
 def power():
-    show("three states", "white", runs=50)
     for strength in (0.5, 0.2, 0.1):
         show("three states", "structured", strength, runs=50)
-    show("two states", "structured", runs=50)
 
 
 def continuous():
+    show("noise", "drifting", raw=True)
     for mode in ({"raw": True}, {"average": False}):
-        for background in ("structured", "drifting"):
-            show("noise", background, **mode)
-        show("fixed", "structured", **mode)
+        show("noise", "structured", **mode)
         for kind in ("varying", "three states"):
-            for strength in (0.5, 1):
-                show(kind, "structured", strength, runs=50, **mode)
+            show(kind, "structured", 1, runs=50, **mode)
 
 
 def real():
     if not (folder := os.environ.get("MNE_PHASESYNC_DATA")):
         return print("MNE_PHASESYNC_DATA does not name a folder of real recordings")
     path = Path(folder) / "eeglab-sample" / "eeglab_data_epochs_ica.set"
-    epochs = mne.read_epochs_eeglab(path)
+    epochs = mne.read_epochs_eeglab(path, verbose="error")
     epochs.drop_channels(["EOG1", "EOG2"], on_missing="ignore")
     for n_states in ("knee", 3):
         model = Synchrostates(Morlet("theta", 5), n_states, tmin=-0.2, tmax=1)
