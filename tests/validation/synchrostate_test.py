@@ -36,6 +36,7 @@ def averages():
             show(kind, background)
     show("dipole", "structured", 0.1)
     show("varying", "structured", 0.1)
+    show("varying", "structured", 0.2)
     show("noise", "structured", tmin=0.6, tmax=0.8)
 
 
