@@ -47,6 +47,9 @@ def group_interval(
     )
     tail, n = (1 - confidence) / 2, n_groups
     if variance > 1e-20:
+        # Each group also trains the models that test the others, which the jackknife
+        # does not see. Where there is little to learn, that about doubles the variance.
+        variance *= 2
         # A few groups may all do well by luck: allow for one more that scores a half.
         variance += ((value - 0.5) / n_groups) ** 2
         # The variance is itself estimated, from few groups.

@@ -165,7 +165,7 @@ def simulate(rng, n_subjects, between, effect):
 
 
 def calibration(n_runs=300):
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(1)
     for n_subjects, between in [(10, False), (10, True), (34, True)]:
         for effect in (0, 2):
             results = []
