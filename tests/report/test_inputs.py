@@ -104,13 +104,13 @@ def test_channels_by_either_name_and_of_one_type(tmp_path):
 
 @pytest.mark.parametrize("epoched", [False, True])
 def test_a_channel_at_its_rail_goes_and_the_time_stays(tmp_path, epoched):
-    data = noise(4, 1000)
+    data, name = noise(4, 1000), "x-epo.fif" if epoched else "x_raw.fif"
     data[1, 100:], data[2, :300], data[:, 900:] = 0.4, 0.4, 0
     inst = (
         make_epochs(np.array(np.split(data, 5, axis=1))) if epoched else make_raw(data)
     )
     with pytest.warns(RuntimeWarning, match=r"mostly constant are left out: C1\."):
-        assert len(read(saved(inst, tmp_path / "x.fif"), make_settings()).picks) == 3
+        assert len(read(saved(inst, tmp_path / name), make_settings()).picks) == 3
 
 
 def test_cuts_at_the_commonest_annotation_but_not_across_a_join():
