@@ -55,9 +55,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
             The fitted transformer.
         """
         check_info(self.info)
-        self.__dict__.pop(
-            "columns_", None
-        )  # a fit that fails must not leave half of one
+        self.__dict__.pop("columns_", None)  # a failed fit must not leave half of one
         with verbosity(self.verbose):
             self._picks = resolve_picks(self.info, self.picks)
             self.ch_names_ = [str(self.info.ch_names[pick]) for pick in self._picks]
@@ -120,6 +118,29 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
         """
         check_is_fitted(self, "columns_")
         return np.array(self.columns_, object)
+
+    def set_params(self, **params: Any) -> Self:
+        """Change settings, as a grid search does.
+
+        Parameters
+        ----------
+        **params : dict
+            The settings by name. Those of a decomposition are named as in
+            ``decomposition__n_cycles``.
+
+        Returns
+        -------
+        self
+            The transformer.
+        """
+        prefix = "decomposition__"
+        nested = [key for key in params if key.startswith(prefix)]
+        if nested and hasattr(self, "decomposition"):
+            # A decomposition cannot be changed, so it is made anew.
+            changes = {key.removeprefix(prefix): params.pop(key) for key in nested}
+            old = params.get("decomposition", self.decomposition)
+            params["decomposition"] = old._replace(**changes)
+        return super().set_params(**params)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "columns_")

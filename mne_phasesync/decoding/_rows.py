@@ -10,6 +10,8 @@ from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import _safe_indexing
 
+from .._core.checks import list_names
+from .._core.log import warn
 from .._core.signals import _load_epochs
 from ._base import FixedFeatures, WindowFeatures
 
@@ -20,10 +22,15 @@ class Rows:
     def __init__(self, X: Any) -> None:
         if isinstance(X, mne.io.BaseRaw):
             raise TypeError("X must hold windows: use cut_windows first.")
+        if isinstance(X, list | tuple) and X and isinstance(X[0], mne.BaseEpochs):
+            raise TypeError("X is a list of Epochs. Join them: mne.concatenate_epochs.")
         self._windows = self._plain = X
+        self._triggers: list[str] = []
         if isinstance(X, mne.BaseEpochs):
             # Our transformers find channels by name; others expect arrays.
             self._windows, self._plain = _load_epochs(X)
+            types = zip(X.ch_names, X.get_channel_types(), strict=True)
+            self._triggers = [name for name, kind in types if kind == "stim"]
         self._tables: dict[Any, Any] = {}
 
     def __len__(self) -> int:
@@ -46,17 +53,22 @@ class Rows:
             return Pipeline([(name, self.adapt(first)), *rest])
         if type(estimator) is FeatureUnion:
             parts = [
-                (
-                    name,
-                    part
-                    if isinstance(part, str) and part == "drop"
-                    else self.adapt(part),
-                )
+                (name, part if part == "drop" else self.adapt(part))
                 for name, part in estimator.transformer_list
             ]
             return estimator.set_params(transformer_list=parts)
-        source = self._windows if isinstance(estimator, WindowFeatures) else self._plain
+        ours = isinstance(estimator, WindowFeatures)
+        source = self._windows if ours else self._hand_over_array()
         return Pipeline([("rows", _Lookup(source)), ("estimator", estimator)])
+
+    def _hand_over_array(self) -> Any:
+        if self._triggers:
+            warn(
+                f"The estimator is given the stimulus channel {list_names(self._triggers)}"
+                ", from which it may read the classes. Pass epochs.copy().pick('data')."
+            )
+            self._triggers = []  # once for all candidates
+        return self._plain
 
 
 def _identify(features: FixedFeatures) -> Any:

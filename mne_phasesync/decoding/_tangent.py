@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..measures._base import SumMeasure
 from ..measures._sums import PHASOR, Totals
+from ._synchrony import name_pairs
 
 
 class ComplexPLV(SumMeasure):
@@ -44,9 +45,9 @@ class TangentSpace(TransformerMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the mean matrices."""
         matrices = self._to_matrices(X)
-        n_known = np.isfinite(matrices).sum(
-            axis=(0, 1, 3)
-        )  # 1 a matrix is the diagonal
+        self._columns = getattr(X, "columns", None)
+        # The diagonal is always known, and counts once for each matrix.
+        n_known = np.isfinite(matrices).sum(axis=(0, 1, 3))
         self.channels_ = np.flatnonzero(n_known > len(matrices) * self.n_bands)
         matrices, whole = self._narrow(matrices)
         if not whole.any() or not len(self.channels_):
@@ -72,14 +73,17 @@ class TangentSpace(TransformerMixin, BaseEstimator):
         parts = pairs.real, pairs.imag, np.diagonal(logs, 0, -2, -1).real
         return np.concatenate(parts, axis=-1).reshape(len(full), -1)
 
-    def get_feature_names_out(self, input_features: Any) -> np.ndarray:
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Name the columns after those of the input."""
+        columns = self._columns if input_features is None else input_features
+        if columns is None:
+            raise ValueError("Pass the names of the input's columns.")
         names = []
-        for block in np.reshape(input_features, (self.n_bands, -1)):
+        for block in np.reshape(list(columns), (self.n_bands, -1)).tolist():
             names += [name.replace(ComplexPLV.name, "tangent", 1) for name in block]
             band = block[0].split("|")[1]
-            count = _count_channels(len(block))
-            names += [f"tangent.diagonal|{band}|channel {row}" for row in range(count)]
+            pairs = [name.split("|", 2)[2] for name in block[: len(block) // 2]]
+            names += [f"tangent.diagonal|{band}|{ch}" for ch in _name_channels(pairs)]
         return np.array(names, object)
 
     def _to_matrices(self, X: Any) -> np.ndarray:
@@ -107,6 +111,17 @@ class TangentSpace(TransformerMixin, BaseEstimator):
 def _count_channels(n_columns: int) -> int:
     """Solve n (n - 1) = n_columns."""
     return isqrt(n_columns) + 1
+
+
+def _name_channels(pairs: list[str]) -> list[str]:
+    """Undo :func:`name_pairs`, though the channels' own names may hold hyphens."""
+    n, first = _count_channels(2 * len(pairs)), pairs[0]
+    cuts = [at for at, letter in enumerate(first) if letter == "-"]
+    guesses = [
+        [first[:at], *(pair[at + 1 :] for pair in pairs[: n - 1])] for at in cuts
+    ]
+    fitting = [names for names in guesses if name_pairs(names) == pairs]
+    return fitting[len(fitting) // 2]  # a lone pair fits any cut: take the middle
 
 
 def _apply(function: Callable[[Any], Any], matrices: np.ndarray) -> np.ndarray:

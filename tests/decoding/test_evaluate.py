@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from mne.decoding import Vectorizer
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from sklearn import metrics, model_selection
@@ -217,6 +218,32 @@ def test_states_are_fitted_on_each_training_fold_alone(monkeypatch):
     assert_array_equal(fitted, [epochs.get_data()[groups != k] for k in range(3)])
 
 
+def test_a_stimulus_channel_is_not_handed_over_silently():
+    y, data = np.arange(12) % 2, noise(12, 3, 200)
+    data[:, 2, 0] = y
+    epochs = make_epochs(data)
+    epochs.set_channel_types({"C2": "stim"}, on_unit_change="ignore")
+    options = {"X": epochs, "y": y, "groups": np.arange(12) // 4}
+    with pytest.warns(RuntimeWarning, match="stimulus channel C2"):
+        assert evaluate(make_pipeline(Vectorizer(), SVC()), **options).accuracy == 1
+    ours = decoding.BandPowerFeatures(epochs.info, "beta")
+    assert evaluate(make_pipeline(ours, SVC()), **options).accuracy < 1
+
+
+def test_folds_that_ignore_the_groups_are_pointed_out():
+    X, y, groups = table()
+    search = model_selection.GridSearchCV(SVC(), {"C": [1, 2]}, cv=2)
+    model = make_pipeline(StandardScaler(), search)
+    with pytest.warns(RuntimeWarning, match="gridsearchcv__cv.*not told the groups"):
+        evaluate(model, X, y, groups=groups, cv=2)
+    evaluate(model, X, y, groups=np.arange(len(y)), cv=2)  # no group can be split
+
+
+def test_scores_of_pairs_of_classes_are_not_taken_for_those_of_classes():
+    X, y, groups = table(3, effect=9)
+    assert evaluate(SVC(decision_function_shape="ovo"), X, y, groups=groups).auc == 1
+
+
 def test_a_measure_that_cannot_be_pickled_still_works():
     class Local(mps.measures.Measure):
         name, kind, symmetry = "local", "signed", "symmetric"
@@ -366,6 +393,7 @@ PAIRED = np.repeat([0, 1, 2, 3], 18)
         ({"confidence": 95}, "between 0 and 1"),
         ({"split": "windows"}, "split must be"),
         ({"X": make_raw(noise(2, 72))}, "cut_windows"),
+        ({"X": 2 * [make_epochs(noise(36, 2, 9))]}, "concatenate_epochs"),
         ({"estimator": StandardScaler()}, "cannot predict"),
         ({"estimator": LinearRegression(), "y": Y == "a"}, "must be a classifier"),
         (

@@ -12,7 +12,7 @@ from sklearn.decomposition import PCA
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.utils import estimator_checks
 
 import mne_phasesync as mps
@@ -246,6 +246,38 @@ def test_grid_search_after_an_mne_step_finds_the_locked_band():
     search = GridSearchCV(model, {key: [mps.Morlet(20), mps.Morlet(35)]}, cv=2)
     assert search.fit(data, y).best_params_[key] == mps.Morlet(35)
     assert search.best_score_ == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "setting", "value", "expected"),
+    [
+        ("synchrony", "n_cycles", 3, mps.Morlet([20, 35], n_cycles=3)),
+        ("states", "freqs", 30, mps.Morlet(30)),
+        ("fourier", "segment", 0.5, mps.Fourier(8, 20, segment=0.5)),
+    ],
+)
+def test_a_grid_reaches_into_the_decomposition(name, setting, value, expected):
+    model = Pipeline([("first", clone(ALL[name]))])
+    model.set_params(
+        **{f"first__decomposition__{setting}": value, "first__padding": 0.1}
+    )
+    assert (model[0].decomposition, model[0].padding) == (expected, 0.1)
+
+
+def test_grid_search_on_epochs_equals_that_on_their_array():
+    data, y = noise(12, 3, 400), np.tile([0, 1], 6)
+    search = GridSearchCV(
+        make_pipeline(SynchronyFeatures(INFO, "plv", MORLET), LogisticRegression()),
+        {"synchronyfeatures__decomposition__n_cycles": [3, 5]},
+        scoring="neg_log_loss",
+        cv=2,
+    )
+    on_array, on_epochs = (
+        search.fit(each, y).cv_results_["mean_test_score"]
+        for each in (data, make_epochs(data))
+    )
+    assert_allclose(on_epochs, on_array)
+    assert on_array[0] != on_array[1]
 
 
 def test_few_observations_warn():

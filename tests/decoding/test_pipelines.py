@@ -54,10 +54,7 @@ def check_mental_task_features(raw):
     assert_allclose(power.transform(windows.X), list(map(plain_power, windows.X)))
     padded = raw.get_data()[:, 500:1262]
     values = synchrony.set_params(padding=0.5).fit_transform(padded[None])[0]
-    expected = plain_entropy(padded, 125)
-    assert_allclose(values[15:], expected[15:], atol=1e-9)
-    # The low-pass's Hilbert transform never fades, so a few samples change bins.
-    assert_allclose(values[:15], expected[:15], atol=5e-3)
+    assert_allclose(values, plain_entropy(padded, 125), atol=1e-9)
 
 
 def test_mental_task_features_equal_a_plain_reference():
@@ -174,6 +171,19 @@ def test_tangent_vectors_equal_scipys_matrix_functions(task):
         assert_allclose(np.linalg.norm(vector), distance, atol=1e-6)
 
 
+@pytest.mark.parametrize(
+    "channels", [["C3", "C4", "Cz"], ["F7-T3", "T3-T5"], ["F7-T3-A", "Cz", "T3-T5"]]
+)
+def test_our_pipeline_names_its_channels_in_a_data_frame(task, channels):
+    X, info = task[0][:8, : len(channels)], mne.create_info(channels, 250, "eeg")
+    features = decoding.make_cross_subject_pipeline(info, bands="beta")["features"]
+    values, names = features.fit_transform(X), features.get_feature_names_out()
+    table = features.set_output(transform="pandas").fit_transform(X)
+    assert_allclose(table, values)
+    assert_array_equal(table.columns, names)
+    assert [name.split("|")[2] for name in names if "diagonal" in name] == channels
+
+
 def test_pipelines_survive_flat_channels_on_either_side(task):
     X, y = task
     dead = X.copy()
@@ -200,5 +210,7 @@ def test_refusals():
         decoding.make_cross_subject_pipeline(INFO, synchrony=None, power=False)
     with pytest.raises(ValueError, match="make the pipeline anew"):
         TangentSpace(2).fit(np.zeros((3, 10)))
+    with pytest.raises(ValueError, match="names of the input"):
+        TangentSpace(1).fit(np.zeros((3, 6))).get_feature_names_out()
     with pytest.raises(ValueError, match="Every training window"):
         TangentSpace(1).fit(np.full((3, 6), np.nan))
