@@ -78,14 +78,27 @@ def pattern_workers(n_jobs: int | None) -> Iterator[Workers]:
         yield workers
 
 
-def spread(places: np.ndarray, most: int) -> np.ndarray:
-    """Choose at most ``most`` places, one from each of as many equal stretches."""
+def spread(places: np.ndarray, most: int, stagger: float = 0.0) -> np.ndarray:
+    """Choose at most ``most`` places, one from each of as many equal stretches.
+
+    Each moves round its stretch by ``stagger`` times the stretch's length.
+    """
     if len(places) <= most:
         return places
     bounds = np.arange(most + 1) * len(places) // most
     # A fixed stride could fall in step with the epochs or with a rhythm.
-    offsets = np.arange(most) * _GOLDEN % 1 * np.diff(bounds)
+    offsets = (np.arange(most) * _GOLDEN + stagger) % 1 * np.diff(bounds)
     return places[bounds[:-1] + offsets.astype(int)]
+
+
+def _thin(source: PatternSource, most: int, position: int) -> np.ndarray:
+    """Choose at most ``most`` places of the source at ``position`` in a list."""
+    if len(source.usable) <= most:
+        return source.usable
+    # Cross-validation passes Epochs as a list of single trials. The same few times in
+    # each would miss whole states.
+    one_trial = source.signals.n_epochs == 1 and not source.signals.is_raw
+    return spread(source.usable, most, position * 2**0.5 if one_trial else 0.0)
 
 
 def gather_patterns(
@@ -95,7 +108,8 @@ def gather_patterns(
     chosen = [source.usable for source in sources]
     n_usable = sum(map(len, chosen))
     if max_samples is not None and n_usable > max_samples:
-        chosen = [spread(each, max(1, max_samples // len(sources))) for each in chosen]
+        most = max(1, max_samples // len(sources))
+        chosen = [_thin(source, most, at) for at, source in enumerate(sources)]
     counts = np.array([len(places) for places in chosen])
     n_rows, n_values = int(counts.sum()), sources[0].n_channels ** 2
     logger.info(f"Clustering the phase patterns at {n_rows} of {n_usable} samples")

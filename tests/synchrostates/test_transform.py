@@ -6,6 +6,7 @@ import pytest
 from mne.decoding import Vectorizer
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
@@ -52,3 +53,13 @@ def test_a_pipeline_tells_two_orders_of_the_same_states_apart():
     pipeline = make_pipeline(states, Vectorizer(), LogisticRegression())
     assert_array_equal(pipeline.fit(epochs[::2], y[::2]).predict(epochs), y)
     assert cross_val_score(pipeline, epochs, y, cv=2, error_score="raise").min() == 1
+
+
+def test_a_list_of_single_epochs_is_sampled_at_all_times():
+    """Cross-validation passes such a list, and each epoch may get only one sample."""
+    data, truth = plant(random_lags(3, 6), n_trials=40, noise=0.2)
+    epochs = make_epochs(data)
+    model = Synchrostates(Morlet(20), 3, average=False, max_samples=40, rng=0)
+    labels = model.fit([epochs[at] for at in range(40)]).predict(epochs).labels
+    truth = np.broadcast_to(truth, labels.shape)
+    assert adjusted_rand_score(truth[labels >= 0], labels[labels >= 0]) > 0.9
