@@ -1,5 +1,6 @@
 """Runs of states on the clock of the recording that they came from."""
 
+import re
 from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,6 +9,7 @@ from typing import Any, Self
 import mne
 import numpy as np
 
+from .._core.log import warn
 from .._core.signals import Signals
 
 _FAR = 1e9  # seconds; longer than any recording
@@ -74,10 +76,25 @@ def annotate(
         onsets -= clock.zeros[0] if clock.is_raw and not clock.date else 0
         return mne.Annotations(onsets, durations, names, clock.date)
     _check_same_recording(raw, clock, onsets)
+    _warn_if_labelled(raw.annotations, onsets, durations)
     notes = raw.annotations.copy().append(onsets, durations, names)
     if not clock.date:
         notes.onset = notes.onset - raw.first_time
     return notes
+
+
+def _warn_if_labelled(
+    notes: mne.Annotations, onsets: np.ndarray, durations: np.ndarray
+) -> None:
+    old = [bool(re.fullmatch(r"State \d+", text)) for text in notes.description]
+    starts, stops = notes.onset[old], (notes.onset + notes.duration)[old]
+    middles = onsets + durations / 2
+    begun, ended = (np.searchsorted(np.sort(at), middles) for at in (starts, stops))
+    if np.any(begun > ended):
+        warn(
+            "raw already has states at these times, and the result holds both sets "
+            "under the same names. Remove the old ones with raw.annotations.delete."
+        )
 
 
 def _assume_clock(epochs: np.ndarray | None, raw: Any) -> Clock:

@@ -173,6 +173,15 @@ def test_annotations_of_decimated_epochs(raw, average):
         assert_allclose([note[0] for note in notes], epochs.times[firsts], atol=1e-6)
 
 
+def test_labelling_the_same_times_twice_warns(raw):
+    model = fit(raw, tmax=1.5)
+    early, late = model.predict(raw), model.set_params(tmin=1.505, tmax=3).predict(raw)
+    raw = raw.copy().set_annotations(early.to_annotations(raw))
+    raw.set_annotations(late.to_annotations(raw))
+    with pytest.warns(RuntimeWarning, match="already has states"):
+        late.to_annotations(raw)
+
+
 def test_annotations_refuse_another_recording(raw):
     found = fit(raw, tmax=2).predict(raw)
     for other, message in [
