@@ -1,7 +1,10 @@
 """The estimator: a thin shell over the array functions beside it."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, Self
 
+import mne
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin
@@ -15,7 +18,7 @@ from .._core.rng import Seed, make_rng
 from .._core.signals import Recording, Signals
 from ..decomposition._base import Decomposition
 from ._fitted import FittedStates
-from ._fitting import Search, find_states
+from ._fitting import Search, States, find_states
 from ._inputs import as_list, open_group, open_like
 from ._labelling import segment
 from ._networks import state_networks
@@ -108,6 +111,8 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
     array([-1,  0,  0,  1,  1,  ...,  2,  2])
     """
 
+    _fitted_with: Mapping[str, Any] = MappingProxyType({})
+
     def __init__(
         self,
         decomposition: Decomposition,
@@ -162,11 +167,16 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
             group = open_group(inst, self.picks)
             found = find_states([self._source(signals) for signals in group], search)
             logger.info(f"Keeping {len(found.centroids)} synchrostates")
-        back = np.argsort(name_order(group[0].ch_names))
+        return self._adopt(found, group[0].info)
+
+    def _adopt(self, found: States, info: mne.Info) -> Self:
+        """Become the fitted model of states found on the channels of ``info``."""
+        back = np.argsort(name_order(info.ch_names))
         self.centroids_ = found.centroids[:, back][:, :, back]
         self.n_states_, self.weights_ = len(found.centroids), found.weights
         self.costs_, self.n_samples_ = found.costs, found.n_samples
-        self.info_ = group[0].info
+        self.info_ = info
+        self._fitted_with = self._pattern_settings()
         return self
 
     def predict(
@@ -304,7 +314,7 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         overwrite : bool
             Whether to replace an existing file.
         """
-        check_is_fitted(self)
+        self._check_unchanged()
         write_model(fname, self.get_params(), dict(vars(self)), overwrite)
 
     def _search(self, rng: np.random.Generator, n_states: int | None = None) -> Search:
@@ -341,10 +351,21 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
 
     def _open(self, inst: Recording, **changes: Any) -> PatternSource:
         """Open new data for a fitted model."""
-        check_is_fitted(self)
-        if np.iscomplexobj(self.centroids_) != (self.difference == "circular"):
-            raise ValueError("difference has changed since the fit. Call fit again.")
+        self._check_unchanged()
         return self._source(open_like(inst, self.info_), **changes)
+
+    def _pattern_settings(self) -> dict[str, Any]:
+        """Return the settings without which the centroids would mean something else."""
+        return {"decomposition": self.decomposition, "difference": self.difference}
+
+    def _check_unchanged(self) -> None:
+        check_is_fitted(self)
+        for name, value in self._fitted_with.items():
+            if getattr(self, name) != value:
+                raise ValueError(
+                    f"{name} has changed since the fit, which used {value!r}. Call fit "
+                    "again, or set it back."
+                )
 
 
 def read_synchrostates(fname: FileName) -> Synchrostates:
@@ -370,4 +391,6 @@ def read_synchrostates(fname: FileName) -> Synchrostates:
     ...     mps.read_synchrostates(f"{folder}/states.h5").n_states_
     3
     """
-    return read_model(fname, Synchrostates)
+    model = read_model(fname, Synchrostates)
+    model._fitted_with = model._pattern_settings()
+    return model

@@ -39,6 +39,10 @@ def segment(
     times, breaks = signals.inst.times[samples], signals.time_at(ends)
     result = Segmentation(labels, times, n_states=len(centroids), breaks=breaks)
     result._clock = Clock.of(signals, source.averaged)
+    if not signals.is_raw:
+        names = {code: name for name, code in signals.inst.event_id.items()}
+        codes = signals.inst.events[:, 2]
+        result._conditions = [str(names.get(code, code)) for code in codes]
     return result
 
 

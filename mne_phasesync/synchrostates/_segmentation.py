@@ -1,5 +1,6 @@
 """A state for each sample."""
 
+import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +12,13 @@ from .._core.checks import check_count, check_option
 from .._core.files import FileName, read_file, write_file
 from ._annotations import Clock, annotate
 from ._dynamics import Chain, count_hits, count_steps, cross_validation, tabulate
-from ._storage import refusing_damage
+from ._storage import refusing_damage, releases
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_SAVED = "labels", "times", "n_states", "breaks"
 
 
 class Segmentation:
@@ -76,6 +79,7 @@ class Segmentation:
         if not np.isfinite(self.breaks).all():
             raise ValueError(f"breaks must be finite times in seconds, got {breaks!r}.")
         self._clock: Clock | None = None
+        self._conditions: list[str] | None = None  # of the epochs that were labelled
 
     def __repr__(self) -> str:
         epochs = f"{len(self.labels)} epochs of " if self.labels.ndim == 2 else ""
@@ -91,7 +95,9 @@ class Segmentation:
         Parameters
         ----------
         by_epoch : bool
-            Whether single trials get their own rows, with the column ``epoch``.
+            Whether single trials get their own rows. The column ``epoch`` is then the
+            position in the Epochs that were labelled, and ``condition`` the name of
+            its event, if the labels come from :meth:`Synchrostates.predict`.
 
         Returns
         -------
@@ -119,7 +125,10 @@ class Segmentation:
         chains = (Chain.of(row, self._starts()) for row in self.labels)
         tables = [tabulate(chain, self.n_states, self._step()) for chain in chains]
         table = pd.concat(dict(enumerate(tables)), names=["epoch"])
-        return table.reset_index("epoch").reset_index(drop=True)
+        table = table.reset_index("epoch").reset_index(drop=True)
+        if self._conditions:
+            table.insert(1, "condition", np.repeat(self._conditions, self.n_states))
+        return table
 
     def transition_matrix(
         self,
@@ -264,8 +273,8 @@ class Segmentation:
         overwrite : bool
             Whether to replace an existing file.
         """
-        names = "labels", "times", "n_states", "breaks"
-        state = {name: getattr(self, name) for name in names}
+        state = {name: getattr(self, name) for name in _SAVED}
+        state |= {"conditions": json.dumps(self._conditions), "releases": releases()}
         state["clock"] = self._clock and asdict(self._clock)
         write_file(fname, "segmentation", state, overwrite=overwrite)
 
@@ -372,9 +381,9 @@ def read_segmentation(fname: FileName) -> Segmentation:
     """
     state = read_file(fname, "segmentation")
     with refusing_damage(fname):
-        clock = state.pop("clock")
-        result = Segmentation(**state)
-        result._clock = clock and Clock(**clock)
+        result = Segmentation(**{name: state[name] for name in _SAVED})
+        result._clock = state["clock"] and Clock(**state["clock"])
+        result._conditions = json.loads(state["conditions"])
     return result
 
 

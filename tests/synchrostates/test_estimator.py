@@ -207,6 +207,14 @@ def test_bad_use(epochs):
         model.set_params(difference="circular").predict(epochs)
 
 
+def test_another_band_needs_another_fit(epochs, tmp_path):
+    model = make_model().fit(epochs).set_params(decomposition=Morlet(40))
+    with pytest.raises(ValueError, match="decomposition has changed"):
+        model.predict(epochs)
+    with pytest.raises(ValueError, match="decomposition has changed"):
+        model.save(tmp_path / "model.h5")
+
+
 @pytest.mark.parametrize(
     ("labels", "times", "n_states", "message"),
     [

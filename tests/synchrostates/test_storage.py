@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_phasesync as mps
+from mne_phasesync._core.files import read_file, write_file
 from tests.helpers import make_epochs, make_raw, noise
 from tests.synchrostates.planted import plant, random_lags
 
@@ -20,6 +21,38 @@ def version_1_data():
     (data,), labels = plant(random_lags(3, 4), n_trials=1, noise=0)
     raw = make_raw(data, first_samp=50).set_meas_date(1e9)
     return raw.set_annotations(mne.Annotations(0.7, 0, "EDGE")), labels
+
+
+def version_1_trials():
+    """The Epochs behind the second pair of files, and the model fitted on them."""
+    raw, _ = version_1_data()
+    events, names = [[60, 0, 7], [210, 0, 2]], {"face/é": 7, "house": 2}
+    epochs = mne.Epochs(raw, events, names, 0, 0.6, None, verbose="error")
+    band = mps.Hilbert({"mine": (15, 25)}, filter="fir", order=30, detrend=0)
+    return epochs, mps.Synchrostates(band, 3, average=False, decim=2, rng=0)
+
+
+def test_files_of_single_trials_of_version_1_still_open():
+    epochs, unfitted = version_1_trials()
+    model = mps.read_synchrostates(FILES / "synchrostates_trials_v1.h5")
+    saved = mps.read_segmentation(FILES / "segmentation_trials_v1.h5")
+    assert model.get_params() == unfitted.get_params()
+    found = model.predict(epochs)
+    assert_array_equal(saved.labels, found.labels)
+    assert_allclose(saved.to_annotations().onset, found.to_annotations().onset)
+    for each in (saved, found):
+        conditions = each.to_data_frame(by_epoch=True).condition
+        assert conditions.tolist() == 3 * ["face/é"] + 3 * ["house"]
+
+
+@pytest.mark.parametrize("content", ["synchrostates", "segmentation"])
+def test_files_name_their_release_and_may_gain_entries(tmp_path, content):
+    read, path = getattr(mps, f"read_{content}"), tmp_path / "file.h5"
+    (result := read(FILES / f"{content}_v1.h5")).save(path)
+    state = read_file(path, content)
+    assert state["releases"]["mne_phasesync"] == mps.__version__
+    write_file(path, content, state | {"added_later": 1}, overwrite=True)
+    assert repr(read(path)) == repr(result)
 
 
 def test_files_of_version_1_still_open():
@@ -80,8 +113,9 @@ def test_settings_that_a_file_cannot_hold(tmp_path):
     model.fit(make_epochs(noise(2, 4, 100))).save(tmp_path / "model.h5")
     read = mps.read_synchrostates(tmp_path / "model.h5")
     assert (read.picks, read.rng) == (["C1", "C2"], None)
+    model.set_params(decomposition=type("Own", (mps.Morlet,), {})(20))
     with pytest.raises(TypeError, match="Only Morlet and Hilbert"):
-        model.set_params(decomposition="beta").save(tmp_path / "other.h5")
+        model.fit(make_epochs(noise(2, 4, 100))).save(tmp_path / "other.h5")
 
 
 @pytest.mark.parametrize("content", ["synchrostates", "segmentation"])
