@@ -23,7 +23,7 @@ def network_metrics(
     metrics: str | Sequence[str] | None = None,
     *,
     by: str = "network",
-    average: str | Sequence[str] = (),
+    average: str | Sequence[str] | None = None,
     picks: Sequence[str | int] | None = None,
     fmin: float | None = None,
     fmax: float | None = None,
@@ -63,7 +63,7 @@ def network_metrics(
         (:math:`\max_j d_{ij}`) and ``"module"``.
     by : "network" | "channel"
         Whether a row describes a whole network or one of its channels.
-    average : str | list of str
+    average : str | list of str | None
         Which of ``"epochs"``, ``"freqs"`` and ``"times"`` to average the connectivity
         over first. The others get a network for each entry.
     picks : list of str | list of int | None
@@ -115,7 +115,7 @@ def network_metrics(
     check_option("directed", directed, (None, "mean", "max"))
     known = NETWORK_METRICS if by == "network" else CHANNEL_METRICS
     metrics = _options("metrics", known if metrics is None else metrics, known)
-    average = _options("average", average, _AXES)
+    average = _options("average", () if average is None else average, _AXES)
     if density is not None and check_positive("density", density) > 1:
         raise ValueError(f"density is a share of the pairs, at most 1; got {density}.")
     ranges: dict[str, Any] = {"fmin": fmin, "fmax": fmax, "tmin": tmin, "tmax": tmax}
