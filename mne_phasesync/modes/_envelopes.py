@@ -12,7 +12,10 @@ from ..measures._simd import VECTOR_BYTES, fill, load, store
 LANES = VECTOR_BYTES // 8
 FEWEST_EXTREMA = 3  # with fewer there is no whole cycle
 _MIRRORED = 2  # extrema reflected beyond each end
-_SPARE_KNOTS = 2 * _MIRRORED + 3
+SPARE_KNOTS = 2 * _MIRRORED + 3
+# A knot's pull on a spline at least halves at each further knot: past these it is rounding.
+_HALO_KNOTS = 52
+_PROJECTED = 1024  # samples that stay in the fastest cache while channels are added
 
 
 @kernel()
@@ -51,8 +54,8 @@ def oscillates(data: np.ndarray, tolerance: float) -> np.ndarray:
 @kernel()
 def _place_knots(
     x: np.ndarray, sign: int, tolerance: float, extrema: np.ndarray, knots: np.ndarray
-) -> np.ndarray:
-    """Return the extrema with their mirror images in the first and last sample.
+) -> int:
+    """Write the extrema and their mirror images in the ends, and return their number.
 
     An end that lies beyond its nearest extremum is a knot too, or the signal would
     leave its envelope there.
@@ -70,17 +73,17 @@ def _place_knots(
     count += int(sign * (x[last] - x[extrema[-1]]) > tolerance)
     for k in range(n_mirrored):
         knots[count + k] = 2 * last - extrema[extrema.size - 1 - k]
-    return knots[: count + n_mirrored]
+    return count + n_mirrored
 
 
 @kernel()
 def _prepare(
-    knots: np.ndarray, factors: np.ndarray, pieces: np.ndarray, n_times: int
+    knots: np.ndarray, factors: np.ndarray, pieces: np.ndarray, start: int
 ) -> None:
     """Do the part of a natural spline that all channels share.
 
     A row of ``factors`` gets the width of a piece, its inverse, and the inverse pivot of
-    the tridiagonal system. ``pieces`` gets the piece in which each sample lies.
+    the tridiagonal system. ``pieces`` gets the piece of each sample from ``start`` on.
     """
     pieces[:] = 0
     before = inverse = 0.0
@@ -91,12 +94,12 @@ def _prepare(
             inverse = 1 / (2 * (before + width) - before * before * inverse)
         factors[k, 0], factors[k, 1], factors[k, 2] = width, 1 / width, inverse
         before = width
-        if knots[k] < 0:
+        if knots[k] < start:
             n_outside += 1
-        elif knots[k] < n_times:
-            pieces[np.uint64(knots[k])] = 1
+        elif knots[k] < start + pieces.size:
+            pieces[np.uint64(knots[k] - start)] = 1
     piece = n_outside - 1
-    for t in range(n_times):
+    for t in range(pieces.size):
         piece += pieces[t]
         pieces[t] = piece
 
@@ -110,7 +113,7 @@ def _fit(
     The forward sweep of the tridiagonal solve parks its terms where the coefficients go.
     """
     last = pack.size // LANES - 1
-    value = load(pack, -knots[0] * LANES)
+    value = load(pack, abs(knots[0]) * LANES)
     zero, three, third = fill(value, 0), fill(value, 3), fill(value, 1 / 3)
     slope, side, carry = zero, zero, 0.0
     for k in range(knots.size - 1):
@@ -149,8 +152,9 @@ def _evaluate(cubics: np.ndarray, piece: int, offset: int) -> np.ndarray:
 @kernel()
 def _accumulate(
     cubics: np.ndarray,
-    knots: np.ndarray,
+    knots: tuple[np.ndarray, np.ndarray],
     pieces: np.ndarray,
+    start: int,
     total: np.ndarray,
     squares: np.ndarray,
 ) -> None:
@@ -158,8 +162,8 @@ def _accumulate(
     above, below = cubics[0], cubics[1]
     for t in range(pieces.shape[1]):
         i, j = pieces[0, t], pieces[1, t]
-        upper = _evaluate(above, i, t - knots[0, np.uint64(i)])
-        lower = _evaluate(below, j, t - knots[1, np.uint64(j)])
+        upper = _evaluate(above, i, start + t - knots[0][np.uint64(i)])
+        lower = _evaluate(below, j, start + t - knots[1][np.uint64(j)])
         at, gap = t * LANES, upper - lower
         store(total, at, load(total, at) + (upper + lower))
         store(squares, at, load(squares, at) + gap * gap)
@@ -167,21 +171,22 @@ def _accumulate(
 
 @kernel()
 def _project(data: np.ndarray, axis: np.ndarray, out: np.ndarray) -> None:
-    out[:] = 0
-    for channel in range(len(data)):
-        row, weight = data[channel], axis[channel]
-        for t in range(out.size):
-            out[t] += weight * row[t]
+    for start in range(0, out.size, _PROJECTED):
+        part = out[start : start + _PROJECTED]
+        part[:] = 0
+        for channel in range(len(data)):
+            row, weight = data[channel, start:], axis[channel]
+            for t in range(part.size):
+                part[t] += weight * row[t]
 
 
 @kernel()
-def _pack(data: np.ndarray) -> np.ndarray:
-    packs = np.zeros((-(-len(data) // LANES), data.shape[1] * LANES))
+def pack_channels(data: np.ndarray, packs: np.ndarray) -> None:
+    """Copy (channel, time) into ``packs``."""
     for channel in range(len(data)):
         lane = packs[channel // LANES, channel % LANES :: LANES]
         for t in range(data.shape[1]):
             lane[t] = data[channel, t]
-    return packs
 
 
 @kernel()
@@ -196,39 +201,66 @@ def _move_lengths(squares: np.ndarray, lengths: np.ndarray) -> None:
 
 
 @kernel()
-def sum_envelopes(
-    data: np.ndarray, axes: np.ndarray, tolerance: float
-) -> tuple[np.ndarray, np.ndarray, int]:
-    """Sum the envelopes of (channel, time) in both directions along each axis.
+def find_knots(
+    data: np.ndarray,
+    axes: np.ndarray,
+    tolerance: float,
+    knots: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    """Write the (axis, side) knots of the envelopes of (channel, time), and their counts.
 
-    Return their packed sum, the summed distance between opposite envelopes, and the
-    number of axes that had enough extrema to take part.
+    An axis with too few extrema gets none.
     """
-    n_times, packs = data.shape[1], _pack(data)
-    most = n_times // 2 + _SPARE_KNOTS
-    total, gaps, n_used = np.zeros_like(packs), np.zeros(n_times), 0
-    x, squares = np.empty(n_times), np.zeros(n_times * LANES)
-    extrema, knots = np.empty((2, most), np.int64), np.empty((2, most), np.int64)
+    x, extrema = np.empty(data.shape[1]), np.empty(knots.shape[1:], np.int64)
+    counts[:] = 0
+    for axis in range(len(axes)):
+        _project(data, axes[axis], x)
+        found = find_extrema(x, tolerance, extrema[0], extrema[1])
+        if found[0] + found[1] >= FEWEST_EXTREMA:
+            for side in range(2):
+                own, out = extrema[side, : found[side]], knots[axis, side]
+                counts[axis, side] = _place_knots(x, 1 - 2 * side, tolerance, own, out)
+
+
+@kernel()
+def _near(knots: np.ndarray, start: int, stop: int) -> np.ndarray:
+    """Return the knots that shape a spline from ``start`` to ``stop``."""
+    first = max(0, np.searchsorted(knots, start) - 1 - _HALO_KNOTS)
+    return knots[first : np.searchsorted(knots, stop) + 1 + _HALO_KNOTS]
+
+
+@kernel()
+def sum_envelopes(
+    packs: np.ndarray,
+    knots: np.ndarray,
+    counts: np.ndarray,
+    total: np.ndarray,
+    gaps: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    """Sum the envelopes through the knots, on the samples from ``start`` to ``stop``.
+
+    ``total`` gets their packed sum, and ``gaps`` the summed distance of opposite ones.
+    """
+    n_times, packed = stop - start, slice(start * LANES, stop * LANES)
+    most = n_times // 2 + SPARE_KNOTS + 2 * _HALO_KNOTS
     pieces, factors = np.empty((2, n_times), np.int64), np.empty((2, most, 3))
-    cubics = np.empty((2, most * 4 * LANES))
-    for index in range(len(axes)):
-        _project(data, axes[index], x)
-        n_peaks, n_troughs = find_extrema(x, tolerance, extrema[0], extrema[1])
-        if n_peaks + n_troughs < FEWEST_EXTREMA:
-            continue
-        placed = (
-            _place_knots(x, 1, tolerance, extrema[0, :n_peaks], knots[0]),
-            _place_knots(x, -1, tolerance, extrema[1, :n_troughs], knots[1]),
+    cubics, squares = np.empty((2, most * 4 * LANES)), np.zeros(n_times * LANES)
+    total[:, packed], gaps[start:stop] = 0, 0
+    for axis in np.flatnonzero(counts[:, 0]):
+        near = (
+            _near(knots[axis, 0, : counts[axis, 0]], start, stop),
+            _near(knots[axis, 1, : counts[axis, 1]], start, stop),
         )
         for side in range(2):
-            _prepare(placed[side], factors[side], pieces[side], n_times)
+            _prepare(near[side], factors[side], pieces[side], start)
         for pack in range(len(packs)):
             for side in range(2):
-                _fit(packs[pack], placed[side], factors[side], cubics[side])
-            _accumulate(cubics, knots, pieces, total[pack], squares)
-        _move_lengths(squares, gaps)
-        n_used += 1
-    return total, gaps, n_used
+                _fit(packs[pack], near[side], factors[side], cubics[side])
+            _accumulate(cubics, near, pieces, start, total[pack, packed], squares)
+        _move_lengths(squares, gaps[start:stop])
 
 
 @kernel()

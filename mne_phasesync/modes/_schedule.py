@@ -29,23 +29,22 @@ def run_sifts(
     """Yield each task with ``function(task, seed, pace)``, which sifts ``n_channels``.
 
     Threads share out the tasks or, where a few long ones hold most of the work, the
-    directions within each.
+    siftings of each.
     """
     lengths = [segment.stop - segment.start for segment, _ in tasks]
     longest, n_threads = max(lengths), count_threads(n_jobs)
-    within = settings.together and (
-        count_groups(n_channels, longest, settings.count_directions(n_channels)) > 1
+    n_directions = settings.count_directions(n_channels) if settings.together else 0
+    within = (
+        count_groups(n_channels, longest, n_directions) > 1
         and sum(lengths) < 2 * n_threads * longest
     )
     copies = settings.usual_modes(longest) + _WORKING_COPIES + 4 * settings.noise_count
+    n_rows = n_channels * copies + n_directions // 2  # an axis's knots fill one
     check_fits(
-        8
-        * n_channels
-        * longest
-        * copies
-        * (1 if within else min(n_threads, len(tasks))),
+        8 * n_rows * longest * (1 if within else min(n_threads, len(tasks))),
         "Sifting",
-        "Pick fewer channels, lower max_modes or n_jobs, resample, or cut into epochs.",
+        "Pick fewer channels, lower max_modes, n_directions or n_jobs, resample, or "
+        "cut into epochs.",
     )
     generator = make_rng(rng)  # checked always, and moved on only if noise is drawn
     source = generator if settings.is_random else np.random.default_rng(0)

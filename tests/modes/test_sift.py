@@ -45,6 +45,17 @@ def test_multivariate_equals_the_plain_reference(n_channels):
     )
 
 
+@pytest.mark.parametrize("tile", [1, 37, 1300])
+def test_tiles_of_a_long_signal_join_into_the_plain_splines(tile, monkeypatch):
+    monkeypatch.setattr(_joint, "_TILE", tile)
+    data = noise(2, 2500)
+    data[:, 900:1300] = np.linspace(data[:, 900], data[:, 1299], 400).T  # no knots here
+    data[:, 1500:2000] = 1e-5 * (np.arange(500) % 2) + 0.01 * noise(2, 500)  # the most
+    ours = modes_of(data, "bivariate", max_modes=2, n_sifts=2).get_data()
+    expected = plain_modes(data, circle(16)[:8], 2, 2)
+    assert_allclose(ours, expected, rtol=0, atol=1e-12 * np.abs(expected).max())
+
+
 @pytest.mark.kernels
 def test_a_plateau_is_one_extremum_and_a_shoulder_none():
     x = np.array([0, 0, 1, 1, 2, 2, 2, 1, 0, 1e-15, 0, 3, 3.0])
@@ -199,6 +210,7 @@ def test_noise_follows_rng_alone(method):
 
 def test_threads_share_one_long_sift(monkeypatch):
     data, options = noise(3, 500), {"max_modes": 3}
+    monkeypatch.setattr(_joint, "_TILE", 100)
     whole = modes_of(data, "multivariate", **options).get_data()
     monkeypatch.setattr(_joint, "_GROUP_WORK", 1000)
     one, two = (
@@ -206,7 +218,7 @@ def test_threads_share_one_long_sift(monkeypatch):
         for n_jobs in (1, 2)
     )
     assert_array_equal(one, two)
-    assert_allclose(one, whole, atol=1e-17)
+    assert_array_equal(one, whole)
 
 
 @pytest.mark.parametrize("method", ["sift", "multivariate"])
