@@ -181,7 +181,6 @@ def _find_nearest(distances: np.ndarray, nearest: np.ndarray) -> int:
 def _mid_rank(distances: np.ndarray, channel: int, distance: float) -> float:
     twice = 1
     for b in range(distances.shape[1]):
-        twice += (distances[channel, b] < distance) + (
-            distances[channel, b] <= distance
-        )
+        other = distances[channel, b]
+        twice += int(other < distance) + int(other <= distance)
     return twice / 2

@@ -114,6 +114,9 @@ def _compile(term: int) -> Callable[..., None]:
                     _keep(sums, tiles[tile, 4], per_pair, column, c)
                     _keep(sums, tiles[tile, 5], per_pair, column, d)
 
+    # numba numbers a function's cache files without a lock. Under one name, processes
+    # that compile at once could file one term's code as another's.
+    sum_tiles.__qualname__ += f"_{term}"
     return kernel()(sum_tiles)
 
 
