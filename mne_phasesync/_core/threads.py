@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from functools import partial
 from numbers import Integral
 from typing import Any, Self, TypeVar
 
@@ -19,6 +20,8 @@ Result = TypeVar("Result")
 _BAR_DELAY = 2.0  # seconds; shorter work shows no bar
 _BAR_FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
+_this_thread = threading.local()  # in a pool's thread, holds the pool's ``stopped``
+
 
 def count_threads(n_jobs: int | None) -> int:
     """Turn ``n_jobs`` into a number of threads; negative counts back from all cores."""
@@ -31,6 +34,12 @@ def count_threads(n_jobs: int | None) -> int:
     return int(n_jobs) if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + int(n_jobs))
 
 
+def stop_if_interrupted() -> None:
+    """End the running task if its caller is gone; for loops that see no Workers."""
+    if hasattr(_this_thread, "stopped") and _this_thread.stopped.is_set():
+        raise CancelledError
+
+
 class Workers:
     """Threads for one analysis, used as a context manager.
 
@@ -40,8 +49,11 @@ class Workers:
 
     def __init__(self, n_jobs: int | None, label: str = "", total: float = 0) -> None:
         self.n_threads = count_threads(n_jobs)
-        self._pool = ThreadPoolExecutor(self.n_threads) if self.n_threads > 1 else None
-        self._stopped = False
+        self._stopped = threading.Event()
+        enrol = partial(setattr, _this_thread, "stopped", self._stopped)
+        self._pool = None
+        if self.n_threads > 1:
+            self._pool = ThreadPoolExecutor(self.n_threads, initializer=enrol)
         self._lock = threading.Lock()
         self._bar = tqdm(
             desc=label,
@@ -55,7 +67,7 @@ class Workers:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._stopped = True
+        self._stopped.set()
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
         self._bar.close()
@@ -66,7 +78,7 @@ class Workers:
 
     def advance(self, amount: float = 1) -> None:
         """Report work done."""
-        if self._stopped:
+        if self._stopped.is_set():
             raise CancelledError
         with self._lock:
             self._bar.update(min(amount, self._bar.total - self._bar.n))

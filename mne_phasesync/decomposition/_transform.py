@@ -11,6 +11,7 @@ from scipy import fft
 
 from .._core.screening import Segment
 from .._core.signals import Signals
+from .._core.threads import stop_if_interrupted
 from .._core.trend import detrend, fit_trend, remove_trend
 from .._core.windows import blocks
 from ._base import Convolution, Decomposition, FilterBank
@@ -151,11 +152,12 @@ class Transform:
 
     def _trend(self, segment: Segment, order: int) -> np.ndarray:
         epoch, first, last = segment
+
+        def read(start: int, stop: int) -> np.ndarray:
+            stop_if_interrupted()  # this one task reads the whole segment
+            return self.signals.read(epoch, first + start, first + stop)
+
         with self._trend_lock:
             if segment not in self._trends:
-                self._trends[segment] = fit_trend(
-                    lambda a, b: self.signals.read(epoch, first + a, first + b),
-                    last - first,
-                    order,
-                )
+                self._trends[segment] = fit_trend(read, last - first, order)
             return self._trends[segment]

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from concurrent.futures import CancelledError
 
 import joblib
 import mne
@@ -10,7 +11,11 @@ import pytest
 
 from mne_phasesync._core import threads
 from mne_phasesync._core.jit import kernel
+from mne_phasesync._core.signals import open_signals
 from mne_phasesync._core.threads import Workers, count_threads
+from mne_phasesync.decomposition import Morlet
+from mne_phasesync.decomposition._transform import Transform
+from tests.helpers import make_raw, noise
 
 
 def test_results_keep_their_order():
@@ -62,3 +67,15 @@ def test_kernels_compile_where_nothing_can_be_cached():
     namespace = {}
     exec("def double(x): return 2 * x", namespace)  # no file, so no cache folder
     assert kernel()(namespace["double"])(4) == 8
+
+
+def test_fitting_a_long_trend_ends_once_the_caller_is_gone():
+    signals = open_signals(make_raw(noise(2, 2000)))
+    transform = Transform(signals, Morlet([20]))
+
+    def after_an_interrupt(workers):
+        workers._stopped.set()
+        transform.block(signals.segments[0], 0, 100)
+
+    with pytest.raises(CancelledError), Workers(2) as workers:
+        workers.run(after_an_interrupt, [workers])
