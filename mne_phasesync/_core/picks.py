@@ -16,11 +16,12 @@ def resolve_picks(info: mne.Info, picks: Any) -> np.ndarray:
         _refuse_unknown(info, np.atleast_1d(np.asarray(picks, object)).tolist())
     types = info.get_channel_types()
     # MNE offers its picking rules only as a method, so pick from an empty stand-in.
+    # No verbose here: it sets a global level, which concurrent callers would leave set.
     bare = mne.create_info(info.ch_names, info["sfreq"], types)
     bare["bads"] = list(info["bads"])
-    stand_in = mne.EvokedArray(np.zeros((len(types), 1)), bare, verbose="error")
+    stand_in = mne.EvokedArray(np.zeros((len(types), 1)), bare)
     try:
-        stand_in.pick("data" if picks is None else picks, "bads", verbose="error")
+        stand_in.pick("data" if picks is None else picks, "bads")
     except ValueError as error:
         raise ValueError(
             f"picks={picks!r} selects no good channel among types "

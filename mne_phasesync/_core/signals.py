@@ -187,7 +187,7 @@ def _load_epochs(epochs: mne.BaseEpochs) -> tuple[mne.BaseEpochs, np.ndarray]:
         check_fits(n_bytes, "Loading the epochs", "Select fewer epochs or channels.")
         epochs = epochs.copy()  # reading drops rejected epochs from the object
     if len(epochs.events):
-        data = epochs.get_data(copy=False, verbose="error")
+        data = epochs.get_data(copy=False, verbose=None if epochs.preload else "error")
     if not len(epochs.events):
         raise ValueError(
             "No epochs are left. See epochs.drop_log for why they were dropped, and "

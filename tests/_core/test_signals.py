@@ -1,5 +1,7 @@
 """The door for input."""
 
+import logging
+
 import mne
 import numpy as np
 import pytest
@@ -77,6 +79,7 @@ def test_splices_cut_without_losing_samples():
     assert spans(open_signals(raw)) == [(0, 100), (100, 400), (400, 600)]
 
 
+@pytest.mark.kernels
 def test_epoch_with_a_dropout_is_left_out():
     data = noise(7, 3, 400)
     data[2, 1, 100:200] = 0
@@ -203,3 +206,13 @@ def test_egi_reference_never_shows_locking(data_dir):
     assert any("Flat" in str(w.message) and "VREF" in str(w.message) for w in caught)
     assert "VREF" not in con.names
     assert np.isfinite(con.get_data()).all()
+
+
+def test_opening_leaves_the_global_log_level_alone(monkeypatch):
+    # Threads that each set and restore it can leave MNE silent for good.
+    recordings, levels = [make_raw(noise(2, 90)), make_epochs(noise(3, 2, 90))], []
+    monkeypatch.setattr(logging.getLogger("mne"), "setLevel", levels.append)
+    for recording in recordings:
+        open_signals(recording)
+    monkeypatch.undo()
+    assert not levels
