@@ -42,7 +42,10 @@ def compute_by_segment(
         )
     welch = Welch(fourier, job.signals.sfreq, max(lengths))
     counts = [welch.count(length) for length in lengths]
-    job.check_observations(sum(counts), "segments" if job.over == "time" else "trials")
+    if job.over == "trials":  # one epoch's segments would pass for trials
+        job.check_observations(len(lengths), "trials")
+    else:
+        job.check_observations(sum(counts), "segments")
     n_observations = np.full(len(welch.freqs), welch.count_independent(counts))
     results = job.allocate(welch.freqs, job.windowed)
     job.warn_if_few(n_observations, welch.freqs, "Use more data or shorter segments.")

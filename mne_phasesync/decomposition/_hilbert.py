@@ -11,12 +11,14 @@ from scipy import fft, signal
 
 from .._core.checks import check_count, check_option, check_positive
 from .._core.log import logger
+from .._core.memory import check_fits
 from ._bands import band_edges, check_below_nyquist
 from ._base import Convolution, FilterBank
 
 Bands = str | Sequence[str] | Mapping[str, tuple[float, float]]
 
 _NEGLIGIBLE = 1e-8  # of its peak: where an endless impulse response is cut off
+_HIGHEST_IIR_ORDER = 32  # far higher, products over the poles overflow
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -36,8 +38,8 @@ class Hilbert(Convolution):
         A Butterworth filter run both ways, or a Hamming-windowed FIR filter with its
         delay taken out.
     order : int | None
-        The filter's order, which must be even for ``"fir"``. None is 4 for ``"iir"``,
-        and MNE's automatic design for ``"fir"``.
+        The filter's order, even for ``"fir"`` and at most 32 for ``"iir"``. None is 4
+        for ``"iir"``, and MNE's automatic design for ``"fir"``.
     detrend : int | None
         The order of the polynomial taken off each epoch or good segment first.
 
@@ -68,6 +70,11 @@ class Hilbert(Convolution):
             if filter == "fir" and order % 2:
                 raise ValueError(
                     f"A zero-phase FIR filter needs an even order: use {order + 1}."
+                )
+            if filter == "iir" and order > _HIGHEST_IIR_ORDER:
+                raise ValueError(
+                    f"A Butterworth filter's order may be at most {_HIGHEST_IIR_ORDER}, "
+                    f"got {order}. For an FIR filter of that order, pass filter='fir'."
                 )
         self._set(
             _bands=_check_bands(bands), filter=filter, order=order, detrend=detrend
@@ -145,6 +152,11 @@ def _design(
     # A low-pass ends abruptly at 0 Hz, so its Hilbert transform fades only as 1 / t.
     half = min(reach, n_times - 1) if low else n_times - 1
     n_fft = 2 * fft.next_fast_len(4 * max(reach, half))
+    check_fits(
+        64 * n_fft,
+        f"The filter from {low:g} to {high:g} Hz",
+        "Use a wider band, a lower order, or resample the data.",
+    )
     analytic = 2 * gain(n_fft)
     analytic[[0, -1]] /= 2
     response = fft.ifft(analytic, n_fft)[: half + 1]

@@ -63,6 +63,15 @@ def test_real_containers_save_and_load(
         assert loaded.metadata["answer"].tolist() == list("abcdef")
 
 
+def test_the_documented_way_to_save_a_single_epoch(epochs, tmp_path):
+    con = mps.compute_connectivity(epochs[1], "plv", MORLET, over="time")
+    con.attrs["events"] = con.events[None]
+    con.save(tmp_path / "con.h5")
+    loaded = mne_connectivity.read_connectivity(tmp_path / "con.h5")
+    assert_array_equal(loaded.get_data(), con.get_data())
+    assert_array_equal(loaded.events, epochs.events[[1]])
+
+
 @pytest.mark.parametrize("method", ["plv", "imcoh", "gma", "mi", "corr"])
 @pytest.mark.parametrize("over", ["trials", "time"])
 def test_chosen_pairs_equal_those_of_all_and_the_rest_is_nan(epochs, method, over):
@@ -142,8 +151,18 @@ def test_bad_arguments(epochs, options, message):
 
 def test_data_that_do_not_suit_the_call(epochs):
     raw = make_raw(noise(2, 12_000))
+    welch = mps.Fourier(10, 40, segment=0.1)
+    needle = mps.Hilbert({"needle": (10, 10 + 1e-8)})
     with pytest.raises(ValueError, match=r"1 epoch.*over='time'"):
         mps.compute_connectivity(epochs[0], "plv", MORLET, over="trials")
+    with pytest.raises(ValueError, match=r"1 epoch.*over='time'"):
+        mps.compute_connectivity(epochs[0], "plv", welch, over="trials")
+    with pytest.raises(ValueError, match=r"got 150.*filter='fir'"):
+        mps.compute_connectivity(
+            raw, "plv", mps.Hilbert("beta", order=150), over="time"
+        )
+    with pytest.raises(MemoryError, match="wider band"):
+        mps.compute_connectivity(raw, "plv", needle, over="time")
     with pytest.raises(ValueError, match="Raw has no trials"):
         mps.compute_connectivity(raw, "plv", MORLET, over="trials")
     with pytest.raises(ValueError, match=r"at most 10,000.*window"):

@@ -183,6 +183,15 @@ def test_nm_locking_equals_its_definition(method, over):
         assert values[4, 1, 0, 0] == pytest.approx(definition(x[4], y[4]))
 
 
+@pytest.mark.parametrize(("ratio", "slower"), [((2, 1), 20), ((1, 2), 10)])
+def test_nm_locking_takes_edges_and_observations_from_its_slower_side(ratio, slower):
+    raw = make_raw(noise(2, 2000))
+    locking = mps.compute_nm_locking(raw, ratio, mps.Morlet([20]), over="time")
+    plain = mps.compute_connectivity(raw, "plv", mps.Morlet([slower]), over="time")
+    for name in "edge_zone", "n_observations":
+        assert_allclose(locking.attrs[name], plain.attrs[name])
+
+
 @pytest.mark.parametrize("decomposition", [mps.Morlet([10]), mps.Hilbert("alpha")])
 def test_nm_locking_finds_a_planted_ratio(decomposition):
     phase = np.cumsum(2 * np.pi * 10 / 200 + 2e3 * noise(8000))
