@@ -138,7 +138,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
         if nested and hasattr(self, "decomposition"):
             # A decomposition cannot be changed, so it is made anew.
             changes = {key.removeprefix(prefix): params.pop(key) for key in nested}
-            old = params.get("decomposition", self.decomposition)
+            old: Any = params.get("decomposition", self.decomposition)
             params["decomposition"] = old._replace(**changes)
         return super().set_params(**params)
 

@@ -119,7 +119,8 @@ def evaluate(
             )
         elif np.bincount(design.groups).max() > 1:
             _warn_of_own_folds(models)
-        method, models = _find_method(models), list(map(rows.adapt, models))
+        method = _find_method(models, len(design.classes))
+        models = list(map(rows.adapt, models))
         fitter = _Fitter(models, _find_families(settings, models), method)
         total = len(folds) * (1 + n_permutations)
         with Workers(n_jobs, "Cross-validation", total) as workers:
@@ -264,18 +265,18 @@ def _list_candidates(estimator: Any, grid: Any) -> tuple[list[dict], list[Any]]:
     return settings, models
 
 
-def _find_settings(models: list[Any], name: str) -> dict[str, Any]:
-    """Return the parameters of this name, at any depth, by their paths."""
-    return {
-        path: value
+def _find_settings(models: list[Any], name: str) -> list[tuple[str, Any]]:
+    """Return the parameters of this name, at any depth, with their paths."""
+    return [
+        (path, value)
         for model in models
         for path, value in model.get_params().items()
         if path.rpartition("__")[2] == name
-    }
+    ]
 
 
 def _warn_of_own_folds(models: list[Any]) -> None:
-    if paths := list(_find_settings(models, "cv")):
+    if paths := sorted({path for path, _ in _find_settings(models, "cv")}):
         warn(
             f"The estimator makes folds of its own ({list_names(paths)}), which are not "
             "told the groups. The score stays honest, but what they choose may suit known "
@@ -283,10 +284,11 @@ def _warn_of_own_folds(models: list[Any]) -> None:
         )
 
 
-def _find_method(models: list[Any]) -> str:
+def _find_method(models: list[Any], n_classes: int) -> str:
     """Name a source of scores that all candidates have, so that folds are comparable."""
     methods = ["predict_proba", "decision_function", "predict"]
-    if "ovo" in _find_settings(models, "decision_function_shape").values():
+    shapes = [shape for _, shape in _find_settings(models, "decision_function_shape")]
+    if n_classes > 2 and "ovo" in shapes:
         methods.remove("decision_function")  # its columns are pairs of classes
     return next(name for name in methods if all(hasattr(m, name) for m in models))
 

@@ -218,6 +218,21 @@ def test_states_are_fitted_on_each_training_fold_alone(monkeypatch):
     assert_array_equal(fitted, [epochs.get_data()[groups != k] for k in range(3)])
 
 
+def test_a_groups_labels_and_other_windows_never_reach_its_predictions():
+    X, y, groups = noise(16, 3, 400), np.tile([0, 1], 8), np.arange(16) // 4
+    model = decoding.make_cross_subject_pipeline(make_epochs(X).info, bands="beta")
+    options = {
+        "groups": groups,
+        "cv": BY_GROUP,
+        "param_grid": {"classify__C": [0.1, 9]},
+    }
+    before = evaluate(model, X, y, rng=0, **options).to_data_frame("windows")
+    X[2:4], y[:4] = noise(2, 3, 400, seed=5).cumsum(axis=-1), 1 - y[:4]
+    after = evaluate(model, X, y, rng=0, **options).to_data_frame("windows")
+    same = np.isclose(before["score 1"], after["score 1"], rtol=1e-10)
+    assert_array_equal(same, np.arange(16) < 2)
+
+
 def test_a_stimulus_channel_is_not_handed_over_silently():
     y, data = np.arange(12) % 2, noise(12, 3, 200)
     data[:, 2, 0] = y
@@ -310,6 +325,19 @@ def test_the_interval_counts_groups_and_not_windows():
     for count in (0, 10):
         exact = stats.binomtest(count, 10).proportion_ci()
         assert_allclose(interval(np.arange(10) < count, 20), exact)
+
+
+def test_the_interval_follows_its_formula():
+    shares, groups = np.array([9, 12, 13, 15, 16, 19]) / 20, np.arange(120) // 20
+    hits = (np.arange(20) / 20 < shares[:, None]).ravel()
+    p, v = shares.mean(), stats.sem(shares) ** 2  # the jackknife's variance of a mean
+    n = p * (1 - p) / (2 * v + (p - 0.5) ** 2 / 36)
+    n *= (stats.norm.ppf(0.95) / stats.t.ppf(0.95, 5)) ** 2
+    low, high = group_interval(
+        lambda rows: hits[rows].mean(), groups, [groups >= 0], 0.9
+    )
+    assert_allclose(stats.beta.cdf(low, n * p, n - n * p + 1), 0.05)
+    assert_allclose(stats.beta.sf(high, n * p + 1, n - n * p), 0.05)
 
 
 def test_a_score_counts_only_the_groups_that_it_rests_on():
