@@ -9,12 +9,14 @@ from mne_phasesync._core.signals import open_signals
 from mne_phasesync.simulation import make_surrogate
 from mne_phasesync.stats import synchrostate_test
 from mne_phasesync.stats._synchrostates_nulls import ShiftedTrials, TurnedPhases
+from mne_phasesync.stats._synchrostates_result import SynchrostateTest
 from mne_phasesync.stats._synchrostates_rings import make_rings
 from tests.helpers import make_epochs, make_raw, noise
 from tests.stats.scenes import scene
 from tests.validation.synchrostate_test import count_rejections
 
 MODES = {"average": (False, True), "trials": (False, False), "raw": (True, True)}
+FILTERS = "strongest", "most_varying"
 
 
 def run(inst, n_states=3, *, n=19, rng=0, wavelet=None, **settings):
@@ -110,6 +112,40 @@ def test_turned_coefficients_are_those_of_a_surrogate():
     )
     drawn = plain.patterns(int, np.random.default_rng(0))
     np.testing.assert_allclose(drawn, turned.patterns(int), atol=1e-9)
+
+
+def test_a_drift_leaves_no_step_in_a_ring():
+    data = noise(2, 3, 400)
+    data += 1e-2 * np.linspace(0, 1, 400)
+    sizes = abs(rings_of(make_epochs(data))[0].coefficients(0))
+    assert sizes.max() < 5 * np.median(sizes)
+
+
+def held_patterns(data):
+    """Return the size of each filter's pattern, scaled to a largest value of 1."""
+    epochs = make_epochs(data)
+    trials = ShiftedTrials(rings_of(epochs), "circular", None)
+    held = trials.candidates(open_signals(epochs).scale, epochs.get_channel_types())
+    return {name: abs(h.pattern) / abs(h.pattern).max() for name, h in held.items()}
+
+
+def test_the_filters_find_a_strong_steady_source_and_a_weak_varying_one():
+    times, data = np.arange(400) / 200, noise(60, 4, 400)
+    data[:, 0] *= 10
+    data[:, 1] += 2e-5 * np.cos(2 * np.pi * 18 * times) * np.sin(np.pi * times / 2) ** 4
+    found = held_patterns(data)
+    np.testing.assert_allclose(found["strongest"], [1, 0, 0, 0], atol=0.05)
+    assert found["most_varying"].argmax() == 1
+    data[0] = 1e3 * data[0, ::-1]  # one loud trial has no more say than another
+    assert held_patterns(data)["strongest"].argmax() == 0
+
+
+@pytest.mark.parametrize("names", [FILTERS, FILTERS[::-1]])
+def test_both_filters_must_fail_to_explain_the_data(names):
+    nulls = dict(zip(names, np.array([[0, 0, 0], [0, 1, 2]]), strict=True))
+    nulls["time_locked"] = np.array([2, 2, 2])
+    result = SynchrostateTest(1.0, 3, 100, nulls, "circular")
+    assert (result.p_value, result.p_time_locked) == (3 / 4, 1)
 
 
 def test_each_surrogate_finds_its_own_knee():
