@@ -7,7 +7,7 @@ from pathlib import Path
 
 import mne
 
-from mne_phasesync import Morlet, Synchrostates
+from mne_phasesync import Hilbert, Morlet, Synchrostates
 from mne_phasesync.stats import synchrostate_test
 from tests.stats.scenes import scene
 
@@ -16,8 +16,8 @@ ONE_PATTERN = ("noise", "fixed", "varying", "dipole")
 
 def count_rejections(kind, background, strength=0.5, runs=200, raw=False, **settings):
     """Count the runs with p <= 0.05, for each of the p-values."""
-    settings = {"n_states": "knee", "max_states": 5, "n_init": 2, **settings}
-    model, counts = Synchrostates(Morlet(20), max_samples=200, **settings), Counter()
+    model = Synchrostates(Morlet(20), max_states=5, n_init=2, max_samples=200)
+    model, counts = model.set_params(**settings), Counter()
     for seed in range(runs):
         inst = scene(kind, background, seed, raw=raw, strength=strength)
         result = synchrostate_test(model, inst, n_surrogates=19, rng=1000 + seed)
@@ -38,6 +38,14 @@ def averages():
     show("varying", "structured", 0.1)
     show("varying", "structured", 0.2)
     show("noise", "structured", tmin=0.6, tmax=0.8)
+
+
+def drifts_and_bands():
+    show("noise", "drifting", runs=100)
+    show("varying", "drifting", runs=100)
+    show("noise", "drifting", runs=100, decomposition=Morlet([5, 6, 7], 3))
+    for band in (Morlet([16, 20, 24]), Hilbert("beta")):
+        show("varying", "structured", runs=100, decomposition=band)
 
 
 def power():
@@ -68,6 +76,7 @@ def real():
 
 if __name__ == "__main__":
     mne.set_log_level("warning")
-    parts = {part.__name__: part for part in (averages, power, continuous, real)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    parts = averages, drifts_and_bands, power, continuous, real
+    named = {part.__name__: part for part in parts}
+    for name in sys.argv[1:] or named:
+        named[name]()
