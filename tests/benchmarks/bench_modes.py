@@ -24,19 +24,26 @@ def ours(data, method, **options):
     )
 
 
+def first_mode(data, n_directions):
+    """An odd number of lone envelopes could not treat a signal and its negative alike."""
+    options = {"stop": "fixed", "siftings": 1, "max_imfs": 1}
+    result = modewise.memd(data, SFREQ, num_directions=n_directions, **options)
+    return np.asarray(result.modes)[-1]
+
+
 def multivariate():
     """The two choose different directions, so their modes agree but are not equal."""
     data = noise(8, 5000)
     options = {"num_directions": 64, "stop": "fixed", "siftings": 10, "max_imfs": 6}
     peer, result = best_time(lambda: modewise.memd(data, SFREQ, **options), 1)
     theirs = np.asarray(result.modes)[:0:-1]  # it lists the residual first
-    # Taking both maxima and minima along 64 directions makes 128 envelopes.
-    for n_directions in (64, 128):
-        seconds, modes = ours(data, "multivariate", n_directions=n_directions)
-        agreement = np.corrcoef(modes.swapaxes(0, 1).ravel(), theirs.ravel())[0, 1]
-        assert agreement > 0.9, agreement
-        work = f"8 x 5,000, {n_directions} envelopes, modewise"
-        report(work, seconds, peer, 5, f"r = {agreement:.3f}")
+    # It draws an upper and a lower envelope along each direction, and ours draw one.
+    assert np.array_equal(first_mode(-data, 17), -first_mode(data, 17))
+    seconds, modes = ours(data, "multivariate", n_directions=128)
+    agreement = np.corrcoef(modes.swapaxes(0, 1).ravel(), theirs.ravel())[0, 1]
+    assert agreement > 0.9, agreement
+    work = "8 x 5,000, 128 envelopes, modewise"
+    report(work, seconds, peer, 5, f"r = {agreement:.3f}")
 
 
 def bivariate():
@@ -48,7 +55,7 @@ def bivariate():
 
 
 def lengths():
-    for n_times in (25_000, 100_000):
+    for n_times in (5000, 25_000, 100_000):
         work = f"mps.compute_modes(raw, **{WORK})"
         seconds, megabytes = in_fresh_process(SETUP.format(n_times), work)
         print(f"8 x {n_times:,}: {seconds:.2f} s, +{megabytes:.0f} MB")
