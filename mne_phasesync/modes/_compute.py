@@ -49,7 +49,9 @@ def compute_modes(
         to an even number. By default 16 for ``"bivariate"``, and else 64 or that least.
     n_sifts : int | None
         The number of siftings for each mode. None sifts until the mean envelope is small
-        beside the amplitude, and warns if 1,000 siftings do not get there.
+        beside the amplitude, and warns if 1,000 siftings do not get there. That takes
+        more siftings in longer data, and gives narrower modes: for long recordings, or to
+        compare different lengths, give a number such as 10.
     noise : float | None
         For ``"ensemble"`` and ``"noise_assisted"``: the standard deviation of the white
         noise, as a share of each channel's. By default 0.2.

@@ -20,9 +20,7 @@ _ROUNDING = 1e-13
 class Sifted(NamedTuple):
     """What :func:`sift` found."""
 
-    modes: (
-        np.ndarray
-    )  # (channel, mode, time), fastest first; zero past a channel's count
+    modes: np.ndarray  # (channel, mode, time), fastest first; zero past n_modes
     residual: np.ndarray  # (channel, time)
     n_modes: np.ndarray  # (channel,)
     n_capped: int  # modes whose sifting met the cap; see warn_if_capped

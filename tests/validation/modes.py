@@ -7,7 +7,7 @@ import numpy as np
 from scipy.signal import hilbert
 
 import mne_phasesync as mps
-from tests.helpers import make_epochs, noise
+from tests.helpers import make_epochs, make_raw, noise
 from tests.modes.plain import SFREQ
 
 
@@ -21,6 +21,17 @@ def filter_bank():
         ratio = np.mean(freqs[..., :-1] / freqs[..., 1:])
         mismatch = np.mean(np.abs(freqs[:, 0] - freqs[:, 1]) / freqs.mean(axis=1))
         print(f"  {method:<15} {ratio:.2f}  {mismatch:.1%}")
+
+
+def siftings():
+    print("Bivariate, 2 channels of white noise, modes 0 to 4: ratio of neighbours")
+    for n_times in (5000, 100_000):
+        for n_sifts in (5, 10, 50, None):
+            options = {"max_modes": 5, "n_sifts": n_sifts}
+            raw = make_raw(noise(2, n_times))
+            freqs = mps.compute_modes(raw, "bivariate", **options).mean_frequency()
+            ratio = np.mean(freqs[:, :-1] / freqs[:, 1:])
+            print(f"  {n_times:>7,} samples, n_sifts={n_sifts}: {ratio:.2f}")
 
 
 def chance():
@@ -63,6 +74,7 @@ def alpha(folder):
 if __name__ == "__main__":
     mne.set_log_level("error")
     filter_bank()
+    siftings()
     chance()
     if folder := os.environ.get("MNE_PHASESYNC_DATA"):
         alpha(folder)
