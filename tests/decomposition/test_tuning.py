@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from mne.time_frequency import tfr_array_morlet
 from scipy import stats
 
 from mne_phasesync import select_n_cycles
@@ -24,6 +25,19 @@ def burst(n_cycles, n_times=600, freq=20):
 def test_recovers_a_bursts_cycles(n_cycles, freqs):
     chosen = select_n_cycles(make_raw(burst(n_cycles) + noise(1, 600)), freqs)
     assert chosen.n_cycles == pytest.approx(n_cycles, rel=0.15)
+
+
+def test_the_minimum_is_that_of_mnes_transform_on_a_linear_grid():
+    """Linear steps favour high frequencies, so a short burst's minimum lies too high."""
+    data, cycles = burst(4) + noise(1, 600), [3.4, 4.0, 4.7, 5.5]
+    power = (
+        tfr_array_morlet(data[None], SFREQ, FREQS, each, output="power")
+        for each in cycles
+    )
+    expected = [stats.entropy(each.ravel()) for each in power]
+    chosen = select_n_cycles(make_raw(data), FREQS, candidates=cycles, detrend=None)
+    np.testing.assert_allclose(chosen.entropy, expected, rtol=1e-9)
+    assert chosen.n_cycles == cycles[np.argmin(expected)]
 
 
 def plain_energy(stretches, n_cycles):

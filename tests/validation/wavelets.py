@@ -13,9 +13,10 @@ import mne
 import numpy as np
 
 import mne_phasesync as mps
+from tests import reference
 from tests.connectivity.wavelet_reference import coherency
 from tests.decomposition.test_tuning import burst
-from tests.helpers import make_raw, noise
+from tests.helpers import make_epochs, make_raw, noise
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "plot_henon_comparison.py"
 N_EPOCHS, N_TIMES = 159, 1024  # so that a p-value can be exactly 0.05
@@ -48,6 +49,29 @@ def spikes():
             con.get_data("dense")[0, 1] - abs(coherency(data, 200, freqs))
         ).max()
         print(f"Spike of {height:g} SD: largest error {error:.0e}")
+
+
+def delays():
+    """Set our correlation beside the one divided by the powers at lag 0."""
+    delay, edge, lags = 10, 32, np.arange(-60, 61)
+    x = noise(200, 200 + delay)
+    data = np.stack([x[:, delay:], x[:, :-delay]], axis=1)
+    ours = mps.compute_wavelet_correlation(
+        make_epochs(data),
+        mps.Morlet([10]),
+        max_lag=0.3,
+        kind="modulus",
+        verbose="error",
+    ).get_data("dense")[:, 0, 1, 0]
+    z = reference.morlet(data, 200, [10])[:, :, 0, edge:-edge]
+    length = z.shape[-1]
+    sums = np.array([np.correlate(b, a, "full")[length - 1 + lags] for a, b in z])
+    powers = np.mean(abs(z) ** 2, axis=-1).prod(axis=1, keepdims=True)
+    paper = abs(sums) / (length - abs(lags)) / np.sqrt(powers)
+    for name, values in ("ours", ours), ("powers at lag 0", paper):
+        error = 5 * abs(lags[values.argmax(axis=1)] - delay).mean()
+        above = np.mean(values.max(axis=1) > 1)
+        print(f"Delay of 50 ms, {name}: off by {error:.0f} ms, {above:.0%} above 1")
 
 
 def bursts():
@@ -102,5 +126,6 @@ if __name__ == "__main__":
     mne.set_log_level("error")
     chance()
     spikes()
+    delays()
     bursts()
     henon()
