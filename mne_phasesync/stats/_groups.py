@@ -53,7 +53,7 @@ class GroupComparison(PValues):
     ...     mps.compute_connectivity(epochs[at], "plv", mps.Morlet(20), over="time")
     ...     for at in range(6)
     ... ]
-    >>> result = mps.stats.compare_groups(cons[:3], cons[3:], paired=False, rng=0)
+    >>> result = mps.stats.compare_groups(cons[:3], cons[3:], paired=True, rng=0)
     >>> fig = mps.viz.plot_connectivity_matrix(result.t_values, mask=result.mask())
     """
 

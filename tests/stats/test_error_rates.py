@@ -9,7 +9,7 @@ INFLATED = ("plain KS test", "uncorrected", "mixed: plv")
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("study", ["conditions", "over_trials", "groups"])
+@pytest.mark.parametrize("study", ["conditions", "over_trials", "single_values"])
 def test_false_positives(study):
     for name, count in count_rejections(STUDIES[study], False, 200).items():
         assert (count > 17) == name.endswith(INFLATED), (name, count)

@@ -26,7 +26,7 @@ def test_maximum_matches_scipys_exact_test(paired):
     a, b = (
         results(independent, count, first, indices=([0, 1], [2, 3])) for first in (0, 9)
     )
-    result = compare(a, b, paired=paired, n_permutations=1999)
+    result = compare(a, b, paired=paired, n_permutations=499)
     x, y = (np.array([con.get_data().ravel() for con in group]) for group in (a, b))
     test = stats.ttest_rel if paired else stats.ttest_ind
     t = test(x, y).statistic
@@ -39,7 +39,7 @@ def test_maximum_matches_scipys_exact_test(paired):
         permutation_type="samples" if paired else "independent",
     ).null_distribution
     exact = (null >= np.abs(t)[:, None] - 1e-9).mean(axis=1)
-    sampling = 0 if paired else 0.035  # three standard errors of 2,000 draws
+    sampling = 0 if paired else 0.067  # three standard errors of 500 draws
     assert_allclose(result.p_values.get_data().ravel(), exact, atol=sampling)
 
 

@@ -41,10 +41,16 @@ def test_flicker_frequency_is_chosen():
     )
     wavelets = mps.Morlet([8, 17.5, 35], detrend=None)
     result = scan(
-        epochs["face"], epochs["gabor"], "plv", wavelets, over="trials", decim=10
+        epochs["face"],
+        epochs["gabor"],
+        "plv",
+        wavelets,
+        over="trials",
+        decim=10,
+        n_cycles=[5, 9],
     )
     assert (result.freq, result.window, result.p_value) == (17.5, None, 1 / 40)
-    assert "best of 24" in repr(result)
+    assert "best of 6" in repr(result)
 
 
 def test_warnings_come_once():

@@ -13,6 +13,7 @@ from tests.helpers import make_epochs, make_raw
 
 SFREQ = 100
 WAVELETS = mps.Morlet([10, 20], 5)
+LAGGED = "pli", "dpli", "wpli", "wpli2_debiased", "ciplv", "imcoh"
 
 
 def any_cell(result):
@@ -61,32 +62,40 @@ def over_trials(rng, planted):
     fdr = test(apart, "plv", correction="fdr", n_surrogates=499)
     yield "independent: plv, fdr", any_cell(fdr)
     mixed = make_epochs(sources(rng, 30, 100, planted, mixed=True), SFREQ)
-    for method in ("plv", "pli", "dpli", "wpli", "wpli2_debiased", "ciplv", "imcoh"):
+    for method in ("plv", *LAGGED):
         yield f"mixed: {method}", any_cell(test(mixed, method))
 
 
 def over_time(rng, planted):
-    test = partial(mps.stats.surrogate_test, over="time", n_surrogates=19, rng=rng)
+    raw = make_raw(sources(rng, 1, 1000, planted)[0], SFREQ)
+    options = {"over": "time", "n_surrogates": 19, "rng": rng}
+    result = mps.stats.surrogate_test(raw, "plv", WAVELETS, **options)
+    yield "independent: plv", any_cell(result)
+
+
+def single_values(rng, planted, n_runs):
+    """Test one value of each epoch, uncorrected, so that every epoch is a run."""
     apart, mixed = (
-        make_raw(sources(rng, 1, 1000, planted, mixed)[0], SFREQ) for mixed in (0, 1)
+        make_epochs(sources(rng, n_runs, 400, planted, mixed)[:, :2], SFREQ)
+        for mixed in (False, True)
     )
-    yield "independent: plv", any_cell(test(apart, "plv", WAVELETS))
-    one = {
-        "decomposition": mps.Morlet(20, 5),
-        "indices": ([0], [1]),
-        "correction": None,
-    }
-    yield "independent: coh, one value", any_cell(test(apart, "coh", **one))
-    yield "mixed: wpli, one value", any_cell(test(mixed, "wpli", **one))
 
+    def count(epochs, *analysis, **options):
+        result = mps.stats.surrogate_test(
+            epochs, *analysis, **options, n_surrogates=19, correction=None, rng=rng
+        )
+        p_values = result.p_values.get_data("dense")[:, 0, 1].reshape(n_runs, -1)
+        return int(np.sum(p_values[:, p_values.shape[1] // 2] <= 0.05))
 
-def functions(rng, planted):
-    raw = make_raw(sources(rng, 1, 400, planted)[0, :2], SFREQ)
-    test = partial(mps.stats.surrogate_test, n_surrogates=19, correction=None, rng=rng)
-    result = test(raw, partial(mps.compute_wavelet_coherence, morlet=mps.Morlet(20, 5)))
-    yield "wavelet coherence, one value", result.mask()[1, 0, 200]
-    result = test(raw, partial(mps.compute_mode_synchrony, freqs=[15, 30], window=4))
-    yield "mode synchrony, one value", result.mask()[1, 1, 0]
+    wavelet = mps.Morlet(20, 5)
+    for method in ("plv", "coh"):
+        yield f"independent: {method}", count(apart, method, wavelet, over="time")
+    for method in ("plv", *LAGGED):
+        yield f"mixed: {method}", count(mixed, method, wavelet, over="time")
+    coherence = partial(mps.compute_wavelet_coherence, morlet=wavelet)
+    yield "wavelet coherence", count(apart, coherence)
+    synchrony = partial(mps.compute_mode_synchrony, freqs=[15, 30], window=4)
+    yield "mode synchrony", count(apart, synchrony)
 
 
 def groups(rng, planted):
@@ -110,11 +119,14 @@ def groups(rng, planted):
 
 STUDIES = {
     study.__name__: study
-    for study in (conditions, over_trials, over_time, functions, groups)
+    for study in (conditions, over_trials, over_time, single_values, groups)
 }
 
 
 def count_rejections(study, planted, n_runs):
+    if study is single_values:
+        with mne.use_log_level("error"):
+            return dict(study(np.random.default_rng(int(planted)), planted, n_runs))
     counts = Counter()
     for run in range(n_runs):
         with mne.use_log_level("error"):
@@ -129,5 +141,5 @@ if __name__ == "__main__":
         power = count_rejections(STUDIES[name], True, 20)
         for row, count in null.items():
             print(
-                f"{name:<12}{row:<34}{count:4} of 200{power[row]:4} of 20", flush=True
+                f"{name:<15}{row:<34}{count:4} of 200{power[row]:4} of 20", flush=True
             )
