@@ -35,7 +35,7 @@ class Analysis:
         unused = [
             name
             for name, value in given.items()
-            if value is not None and not np.array_equal(value, _DEFAULTS.get(name))
+            if value is not None and (name not in _DEFAULTS or value != _DEFAULTS[name])
         ]
         if unused:
             raise ValueError(
