@@ -24,6 +24,7 @@ templates_path = ["_templates"]
 
 html_theme = "pydata_sphinx_theme"
 html_title = project
+html_static_path = ["_static"]
 html_show_sourcelink = False
 html_theme_options = {"show_toc_level": 2}
 

@@ -9,6 +9,9 @@ from typing import Any
 
 import h5io
 import h5py
+import mne
+
+from .. import __version__
 
 FileName = str | os.PathLike[str]
 
@@ -42,6 +45,8 @@ def write_file(
         h5io.write_hdf5(partial, state, title=_GROUP, slash="replace")
         with h5py.File(partial, "r+") as file:
             file.attrs.update(content=content, format_version=FORMAT_VERSION)
+            # Who wrote it, so that a later release can allow for that one's ways.
+            file.attrs.update(release=__version__, mne_release=mne.__version__)
 
 
 def read_file(fname: FileName, content: str) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,14 @@ _BLOCK_VALUES = 2**21
 # A constant that has been filtered or resampled wobbles by less than this share of its
 # size. One step of a 24-bit amplifier is thousands of times more.
 _ROUNDING = 1e-11
+# Padding, dropouts and clipping last this long; quantised EEG never stands still for it.
+_CONSTANT_SECONDS = 0.2
+_CONSTANT_SAMPLES = 4  # the least, for very low sampling rates
+
+
+def shortest_constant(sfreq: float) -> int:
+    """Return the samples from which a constant stretch counts as bad."""
+    return max(ceil(_CONSTANT_SECONDS * sfreq - 1e-9), _CONSTANT_SAMPLES)
 
 
 class Segment(NamedTuple):
@@ -28,7 +37,7 @@ class Findings:
     """What screening found. Channels are rows of what was read."""
 
     peaks: np.ndarray  # each channel's largest magnitude
-    varies: np.ndarray  # whether it changes within any segment
+    varies: np.ndarray  # false for a flat channel
     constant: list[tuple[int, Segment]]  # (channel, stretch)
     not_finite: tuple[np.ndarray, Segment] | None = None  # (channels, first sample)
 

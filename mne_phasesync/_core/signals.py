@@ -14,14 +14,12 @@ from .checks import check_finite, list_names
 from .log import warn
 from .memory import check_fits
 from .picks import channel_name, resolve_picks
-from .screening import Findings, Segment, screen
+from .screening import Findings, Segment, screen, shortest_constant
 from .windows import Windows, subtract
 
 Recording = Any  # mne.io.BaseRaw or mne.BaseEpochs
 
-# Padding, dropouts and clipping last this long; quantised EEG never stands still for it.
-_CONSTANT_SECONDS = 0.2
-_CONSTANT_SAMPLES = 4  # the least, for very low sampling rates
+_STUCK_SHARE = 0.1  # a channel that moves for less of the time than this is flat
 _SPLICES = ("boundary", "New Segment/")  # how EEGLAB and BrainVision mark a join
 
 
@@ -155,12 +153,13 @@ def open_signals(
     constant stretch is left out whole. NaN and Inf in what remains are refused.
     """
     signals = _open_unscreened(inst, picks)
-    shortest = max(ceil(_CONSTANT_SECONDS * signals.sfreq - 1e-9), _CONSTANT_SAMPLES)
+    shortest = shortest_constant(signals.sfreq)
     if not signals.is_raw:
         shortest = min(shortest, signals.n_times)
     _check_channel_count(signals.ch_names, min_channels)
     found = screen(signals.read, signals.segments, len(signals.picks), shortest)
     _refuse_not_finite(signals, found)
+    found.varies &= ~_find_stuck(signals, found)
     signals = replace(signals, peaks=found.peaks)
     usable = signals if keep_flat else _without_flat(signals, found, min_channels)
     return replace(usable, segments=_without_constant(signals, found))
@@ -242,6 +241,18 @@ def _refuse_not_finite(signals: Signals, found: Findings) -> None:
         f"first at {signals.time_at(where.start):.3f} s{epoch}. Add the channel to "
         f"info['bads'], or {cure}."
     )
+
+
+def _find_stuck(signals: Signals, found: Findings) -> np.ndarray:
+    """Mark channels that stand still nearly all the time that others do not.
+
+    A railed channel beside zero padding does change once. Keeping it would cost all the
+    other channels their data.
+    """
+    moving = np.full(len(found.varies), sum(b - a for _, a, b in signals.segments))
+    for row, (_, start, stop) in found.constant:
+        moving[row] -= stop - start
+    return moving < _STUCK_SHARE * moving.max()
 
 
 def _without_flat(signals: Signals, found: Findings, min_channels: int) -> Signals:

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
-from math import ceil
 from typing import Any, Self
 
 import mne
@@ -16,9 +15,9 @@ from .._core.checks import check_finite, list_names
 from .._core.log import Verbose, verbosity, warn
 from .._core.memory import check_fits
 from .._core.picks import resolve_picks
-from .._core.screening import Segment, screen
+from .._core.screening import Segment, screen, shortest_constant
 from .._core.selection import check_info
-from .._core.signals import _CONSTANT_SAMPLES, _CONSTANT_SECONDS, _load_epochs, _real
+from .._core.signals import _load_epochs, _real
 from .._core.threads import Workers
 from .._core.windows import blocks
 
@@ -203,7 +202,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
     def _find_sound(self, data: np.ndarray) -> np.ndarray:
         """Mark the (window, channel) places without a constant stretch."""
         n_windows, n_channels, n_times = data.shape
-        shortest = max(ceil(_CONSTANT_SECONDS * self._sfreq - 1e-9), _CONSTANT_SAMPLES)
+        shortest = shortest_constant(self._sfreq)
         names, sound = np.array(self.ch_names_), np.ones((n_windows, n_channels), bool)
         for first, beyond in blocks(0, n_windows, _BATCH_VALUES // data[0].size):
             # As the channels of one segment, many short windows cost one call.

@@ -7,3 +7,4 @@ from ._scan import scan_n_cycles as scan_n_cycles
 from ._surrogate import SurrogateResult as SurrogateResult
 from ._surrogate import surrogate_test as surrogate_test
 from ._synchrostates import synchrostate_test as synchrostate_test
+from ._synchrostates_result import SynchrostateTest as SynchrostateTest

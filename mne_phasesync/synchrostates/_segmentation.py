@@ -12,7 +12,7 @@ from .._core.checks import check_count, check_option
 from .._core.files import FileName, read_file, write_file
 from ._annotations import Clock, annotate
 from ._dynamics import Chain, count_hits, count_steps, cross_validation, tabulate
-from ._storage import refusing_damage, releases
+from ._storage import refusing_damage
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -274,7 +274,7 @@ class Segmentation:
             Whether to replace an existing file.
         """
         state = {name: getattr(self, name) for name in _SAVED}
-        state |= {"conditions": json.dumps(self._conditions), "releases": releases()}
+        state["conditions"] = json.dumps(self._conditions)
         state["clock"] = self._clock and asdict(self._clock)
         write_file(fname, "segmentation", state, overwrite=overwrite)
 

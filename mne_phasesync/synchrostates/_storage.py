@@ -10,10 +10,8 @@ from contextlib import contextmanager
 from numbers import Integral
 from typing import Any
 
-import mne
 import numpy as np
 
-from .. import __version__
 from .._core.files import FileName, read_file, write_file
 from .._core.info import info_from_state, info_state
 from ..decomposition import Hilbert, Morlet
@@ -34,11 +32,6 @@ def refusing_damage(fname: FileName) -> Iterator[None]:
         ) from error
 
 
-def releases() -> dict[str, str]:
-    """Say what wrote a file, so that a later release can allow for its ways."""
-    return {"mne_phasesync": __version__, "mne": mne.__version__}
-
-
 def write_model(
     fname: FileName, settings: dict[str, Any], fitted: dict[str, Any], overwrite: bool
 ) -> None:
@@ -55,7 +48,6 @@ def write_model(
         # JSON keeps the order of bands, and takes any text for a name.
         "settings": json.dumps(settings, default=np.generic.item),
         "info": json.dumps(info_state(info)),
-        "releases": releases(),
         "n_samples_": fitted["n_samples_"],
         **{name: fitted[name] for name in _ARRAYS},
     }

@@ -149,9 +149,17 @@ def test_range_past_the_data_warns():
         assert open_signals(make_raw(noise(2, 400))).span(-1, 1) == (0, 201)
 
 
-def _mostly_dead():
+def test_a_channel_that_moves_only_into_the_padding_is_flat():
+    data = noise(3, 2000)
+    data[1], data[:, -20:] = 0.3, 0
+    with pytest.warns(RuntimeWarning, match="Flat.*C1"):
+        signals = open_signals(make_raw(data))
+    assert (signals.ch_names, spans(signals)) == (["C0", "C2"], [(0, 2000)])
+
+
+def _dead_in_turn():
     data = noise(2, 400)
-    data[1, :200], data[1, 200:] = 0, 1
+    data[0, :200], data[1, 200:] = 0, 1
     return make_raw(data)
 
 
@@ -172,7 +180,7 @@ def _mostly_dead():
             ValueError,
             "No epochs",
         ),
-        (_mostly_dead, None, ValueError, "in C1.*No data are left"),
+        (_dead_in_turn, None, ValueError, "in C0, C1.*No data are left"),
         (
             lambda: make_raw(noise(2, 200)).set_annotations(
                 mne.Annotations(0, 1, "bad")
@@ -204,7 +212,8 @@ def test_egi_reference_never_shows_locking(data_dir):
     with pytest.warns(RuntimeWarning) as caught:
         con = plv(raw, seed_channel="E1")
     assert any("Flat" in str(w.message) and "VREF" in str(w.message) for w in caught)
-    assert "VREF" not in con.names
+    assert not {"VREF", "E93"} & set(con.names)  # E93 is railed
+    assert np.diff(con.attrs["segment_times"])[::2].sum() > 5
     assert np.isfinite(con.get_data()).all()
 
 

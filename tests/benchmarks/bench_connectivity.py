@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 import mne_phasesync as mps
 from tests import reference
-from tests.benchmarks.timing import best_time, in_fresh_process, report
+from tests.benchmarks.timing import best_time, in_fresh_process, report, take_turns
 from tests.helpers import make_epochs, noise
 
 SFREQ, FREQS = 250, np.array([10.0, 15.0, 20.0, 30.0])
@@ -30,7 +30,7 @@ def ours(method, inst=EPOCHS, morlet=MORLET, **options):
     call = partial(
         mps.compute_connectivity, inst, method, morlet, edges="keep", n_jobs=2
     )
-    return best_time(partial(call, **options), 8)
+    return partial(call, **options)
 
 
 def floor(dtype, result_shape):
@@ -69,10 +69,12 @@ def against_mne_connectivity(over, method, targets):
             mode="cwt_morlet",
             cwt_freqs=FREQS,
         )
-    peer, expected = best_time(call, 2)
+    calls = {dtype: ours(method, over=over, dtype=dtype) for dtype in targets}
+    best = take_turns({"peer": call, **calls})
+    peer, expected = best["peer"]
     below = (slice(None), *BELOW) if over == "time" else BELOW
     for dtype, target in targets.items():
-        seconds, con = ours(method, over=over, dtype=dtype)
+        seconds, con = best[dtype]
         found = con.get_data("dense")[below]
         assert_allclose(found, expected.get_data("dense")[below], atol=TOLERANCE[dtype])
         parts = floor(dtype, con.shape)
@@ -89,8 +91,8 @@ def against_hypyp(method):
             two_heads, method, epochs_average=False, optimization="numba"
         )
 
-    peer, expected = best_time(call)
-    seconds, con = ours(method, over="time")
+    best = take_turns({"peer": call, "ours": ours(method, over="time")})
+    (peer, expected), (seconds, con) = best.values()
     found = con.get_data("dense").transpose(3, 0, 1, 2)
     assert_allclose(found[..., *BELOW], expected[..., *BELOW], atol=1e-8)
     report(f"{method} over time against HyPyP", seconds, peer, 5)
@@ -115,13 +117,16 @@ def gma():
 
     peer, expected = best_time(call, 1)
     morlet = mps.Morlet([60], detrend=None)
-    seconds, con = ours(
-        "gma",
-        make_epochs(data, 1000),
-        morlet,
-        over="time",
-        window=0.114,
-        verbose="error",
+    seconds, con = best_time(
+        ours(
+            "gma",
+            make_epochs(data, 1000),
+            morlet,
+            over="time",
+            window=0.114,
+            verbose="error",
+        ),
+        8,
     )
     found = con.get_data("dense")[:, :, :, 0].transpose(0, 3, 1, 2)
     assert_allclose(found.reshape(8, 129, 129), expected, atol=1e-12)
@@ -143,7 +148,9 @@ def entropy():
         ]
 
     peer, expected = best_time(call, 1)
-    seconds, con = ours("entropy", over="time", window=512 / SFREQ, step=64 / SFREQ)
+    seconds, con = best_time(
+        ours("entropy", over="time", window=512 / SFREQ, step=64 / SFREQ), 8
+    )
     assert_allclose(con.get_data("dense")[0][BELOW], expected, atol=1e-10)
     note = "peer timed on one epoch of 30"
     report("entropy, windows of 512 stepped by 64", seconds, 30 * peer, 50, note)

@@ -21,6 +21,21 @@ def best_time(function, repeats=3):
     return min(times), result
 
 
+def take_turns(calls, rounds=4, seconds=1.0):
+    """Return each call's best time and result, over rounds in which each has its turn.
+
+    A shared machine's speed drifts, and turns expose every side to the same drift.
+    """
+    best = dict.fromkeys(calls, (float("inf"), None))
+    for _ in range(rounds):
+        for name, call in calls.items():
+            until = time.perf_counter() + seconds
+            while time.perf_counter() < until:
+                taken, result = best_time(call, 1)
+                best[name] = min(taken, best[name][0]), result
+    return best
+
+
 def report(work, ours, peer, target, note=""):
     """Print both times, their ratio, and whether it reaches the target."""
     verdict = "met" if peer / ours >= target else "MISSED"

@@ -50,7 +50,8 @@ def test_files_name_their_release_and_may_gain_entries(tmp_path, content):
     read, path = getattr(mps, f"read_{content}"), tmp_path / "file.h5"
     (result := read(FILES / f"{content}_v1.h5")).save(path)
     state = read_file(path, content)
-    assert state["releases"]["mne_phasesync"] == mps.__version__
+    with h5py.File(path) as file:
+        assert file.attrs["release"] == mps.__version__
     write_file(path, content, state | {"added_later": 1}, overwrite=True)
     assert repr(read(path)) == repr(result)
 
