@@ -18,7 +18,6 @@ from .._core.rng import make_rng
 from .._core.signals import open_signals
 from ..synchrostates import Synchrostates
 from ..synchrostates._fitting import find_states, gather_patterns
-from ..synchrostates._source import name_order
 from ._analysis import decimation, label, make_model
 from ._epoching import cut
 from ._finding import Entry
@@ -123,11 +122,7 @@ def fit_group(
     model, info = samples[0].model, samples[0].info
     model.set_params(max_samples=settings.max_group_samples, n_jobs=n_threads)
     found = find_states(samples, model._search(make_rng(settings.rng)))
-    back = np.argsort(name_order(info.ch_names))
-    model.centroids_, model.info_ = found.centroids[:, back][:, :, back], info
-    model.n_states_, model.weights_ = len(found.centroids), found.weights
-    model.costs_, model.n_samples_ = found.costs, found.n_samples
-    return model
+    return model._adopt(found, info)
 
 
 def fit_back(

@@ -1,7 +1,5 @@
 """The estimator: a thin shell over the array functions beside it."""
 
-from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any, Self
 
 import mne
@@ -110,8 +108,6 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
     >>> states.predict(epochs).labels[::50]
     array([-1,  0,  0,  1,  1,  ...,  2,  2])
     """
-
-    _fitted_with: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(
         self,
