@@ -15,14 +15,15 @@ _EGI_REFERENCES = ("vref", "ref", "vertex reference")
 
 # Searched in this order, in the name in lower case and without its prefix.
 _NOT_EEG = {
-    "eog": r"eog|^[lr]oc\b",
+    "eog": r"eog|^([lr]oc|[hv]eo[lru]?)\b",
     "ecg": r"e[ck]g",
     "emg": r"emg|^chin",
-    "resp": r"^resp(?!onse)",
+    "resp": r"^resp(?!onse)|^(airflow|thor|abd)",
     "stim": r"^(status|trig(ger)?|sti(m)?)[\s_]*\d*$",
     "misc": (
         r"^(exg|dc|aux|erg|gsr|eda|misc|bip)[\s_]*\d*\b|^\$"
-        r"|^(temp|plet|ppg|s[ap]o2|pulse|photic|acc|gyro|mark|event)"
+        r"|^(ibi|bursts|suppr|snore|[xyz]_dir)\b"
+        r"|^(temp(?!oral)|plet|ppg|s[ap]o2|pulse|photic|acc|gyro|mark|event)"
         rf"|^(h[lr]|v[ab]|{_EAR}\s*-\s*{_EAR})$"
     ),
 }

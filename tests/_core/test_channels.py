@@ -48,7 +48,13 @@ def test_ten_twenty_names(given, expected):
 
 @pytest.mark.parametrize(
     "names",
-    ["Fp1-F7|F7-T3|T3-T5", "EEG Fpz-Cz|EEG Pz-Oz", "EEG 001|EEG 002", "POL G1|POL G2"],
+    [
+        "Fp1-F7|F7-T3|T3-T5",
+        "EEG Fpz-Cz|EEG Pz-Oz",
+        "EEG 001|EEG 002",
+        "POL G1|POL G2",
+        "Temporal1|Temporal2",
+    ],
 )
 def test_names_of_no_one_electrode_are_left(names):
     result = standardize_channels(named(names))
@@ -60,10 +66,11 @@ def test_names_of_no_one_electrode_are_left(names):
 @pytest.mark.parametrize(
     ("kind", "names"),
     [
-        ("eog", "EOG1|REOG|EEG VEOG-Ref|LOC"),
+        ("eog", "EOG1|REOG|EEG VEOG-Ref|LOC|HEO|VEO"),
         ("ecg", "ECG ECG|EEG EKG1-REF"),
         ("emg", "EMG chin|Chin1"),
-        ("resp", "Resp oro-nasal"),
+        ("resp", "Resp oro-nasal|Airflow|THOR RES|Abdomen"),
+        ("misc", "IBI|BURSTS|SUPPR|Snore|x_dir|Temp"),
         ("stim", "Status|TRIGGER|STI 014"),
         ("misc", "EXG1|DC01|POL DC02|EEG A2-A1|POL $A1|POL E|POL X1|HL|SpO2|Photic"),
     ],
@@ -225,5 +232,6 @@ def test_real_recordings(data_dir, file, n_eeg):
     assert len(placed(result)) == result.get_channel_types().count("eeg") == n_eeg
     assert_array_equal(result.get_data(), inst.get_data())
     kept = [inst.ch_names.index(name) for name in placed(inst)]
-    assert_array_equal(places(result)[kept], places(inst)[kept])
+    per_metre = 1000 if file.startswith("ssvep-exo") else 1  # it has millimetres
+    assert_array_equal(places(result)[kept], places(inst)[kept] / per_metre)
     assert standardize_channels(result).ch_names == result.ch_names
