@@ -10,7 +10,16 @@ from typing import Any
 from .._core.files import FileName
 from ..synchrostates import Synchrostates, read_synchrostates
 from ._finding import Entry, find_recordings, fingerprint
-from ._folder import PAGE, TABLE, OutputFolder, Product, Record, digest, file_bytes
+from ._folder import (
+    PAGE,
+    RECORD,
+    TABLE,
+    OutputFolder,
+    Product,
+    Record,
+    digest,
+    file_bytes,
+)
 from ._group import Group, choose_group, fit_back, fit_group, sample_patterns
 from ._index import GROUP, RECORDINGS, Findings, write_index
 from ._parallel import Failure, Runner, Task, Tell, explain, open_runner
@@ -35,6 +44,10 @@ def run_study(
     """Bring a folder up to date with the files and settings. ``tell`` hears progress."""
     entries, ignored = find_recordings(files)
     folder = OutputFolder(Path(out))
+    if (folder.path / RECORD).exists() and not (folder.path / MANIFEST).exists():
+        raise FileExistsError(
+            f"{folder.path} holds a part of another report. Choose a new or empty folder."
+        )
     folder.check(PAGE, TABLE, MANIFEST)  # before the work, not after it
     for path in ignored:
         tell(f"Not a recording, and passed over: {path}")
@@ -234,5 +247,6 @@ class _Study:
         }
         for path in list((self._folder.path / GROUP).glob("*/")):
             with suppress(FileExistsError, NotADirectoryError):  # not ours
-                if path.name not in current:
+                # A manifest marks a report of its own that was put there.
+                if path.name not in current and not (path / MANIFEST).exists():
                     self._folder.below(GROUP, path.name).clear()

@@ -115,6 +115,17 @@ def test_edited_results_and_links_stop_a_run_and_stay(tmp_path, capsys):
     refused("damaged")
 
 
+def test_a_report_inside_another_harms_neither(tmp_path):
+    (path,), out = write_study(tmp_path, 1), tmp_path / "out"
+    (folder,) = make_report(path, out, **TINY).recordings.values()
+    make_report(path, out / "group" / "patients", **TINY)
+    before = snapshot(out / "group"), snapshot(folder)
+    with pytest.raises(FileExistsError, match="part of another report"):
+        make_report(path, folder, **TINY)
+    make_report(path, out, **TINY)
+    assert (snapshot(out / "group"), snapshot(folder)) == before
+
+
 def test_a_foreign_file_with_a_results_name_stays(tmp_path):
     folder = OutputFolder(tmp_path)
     folder.store("old", Product({}, {"a": b"ours"}))
