@@ -51,6 +51,7 @@ def make_model(
         settings.n_states,
         max_states=settings.max_states,
         average=trials.over == "trials",
+        picks="all",
         decim=decimation(trials, settings.result_rate),
         max_samples=settings.max_samples,
         rng=settings.rng,
@@ -74,6 +75,7 @@ def analyse(
         decim = decimation(trials, rate) if trials.over == "trials" else 1
         return {
             "over": trials.over,
+            "picks": "all",  # they are chosen already, and need not be data channels
             "decim": decim,
             "faverage": True,
             "n_jobs": n_threads,

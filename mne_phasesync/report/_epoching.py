@@ -37,7 +37,24 @@ def cut(source: Source, settings: Settings) -> Trials:
         trials = _cut_raw(source, settings)
     if settings.over == "trials" and not trials.events:
         raise ValueError(f"There are no trials to average over. {trials.origin}")
-    return replace(trials, over=settings.over or trials.over)
+    return _screened(replace(trials, over=settings.over or trials.over), settings)
+
+
+def _screened(trials: Trials, settings: Settings) -> Trials:
+    """Settle the channels once, so that none is flat in one condition alone."""
+    trials.epochs.info["bads"] = []  # any that are here were asked for by name
+    good = open_signals(trials.epochs, "all")
+    unspoilt = [segment.epoch for segment in good.segments]
+    conditions = tuple(np.intersect1d(at, unspoilt) for at in trials.conditions)
+    for name, at in zip(settings.conditions, conditions, strict=True):
+        if not len(at):
+            raise ValueError(
+                f"No good epoch of “{name}” is left. Check tmin, tmax and the BAD "
+                "annotations, and exclude channels that stand still in it."
+            )
+    return replace(
+        trials, epochs=trials.epochs.pick(good.ch_names), conditions=conditions
+    )
 
 
 def _select(source: Source, settings: Settings) -> Trials:
@@ -155,6 +172,7 @@ def _at_fixed_lengths(source: Source, settings: Settings, why: str) -> Trials:
         range(start, stop - length + 1, length) for _, start, stop in good.segments
     ]
     samples = source.inst.first_samp + np.concatenate(starts).astype(int)
+    source = replace(source, picks=good.ch_names)
     epochs = _epochs(source, samples, 0.0, (length - 1) / good.sfreq, reject=False)
     origin = (
         f"The continuous recording was cut into epochs of a fixed length, "

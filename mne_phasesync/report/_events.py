@@ -8,8 +8,9 @@ from ._reading import Source
 
 Events = dict[str, np.ndarray]  # each name's samples, ascending
 
-JOINS = ("boundary", "new segment")  # EEGLAB's and BrainVision's marks of a cut
-_NOT_EVENTS = ("bad", "edge", "syncstatus", *JOINS)
+# How MNE, EEGLAB and BrainVision mark a cut.
+JOINS = ("edge", "boundary", "new segment")
+_NOT_EVENTS = ("bad", "syncstatus", *JOINS)
 _COMBINED_TRIGGERS = ("STI101", "STI 014")  # each sums the other trigger lines
 
 

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import mne
+
 from .._core.files import FileName
 from ._folder import MARKER, checksum
 from ._text import printable, slug
@@ -34,11 +36,13 @@ _RECORDINGS = (
 )
 NEEDS_HEADER = {".vmrk": ".vhdr", ".amrk": ".ahdr", ".fdt": ".set"}
 _NO_RECORDING = re.compile(
-    r"[-_](eve|ave|cov|ica|trans|proj|fwd|inv|src|bem|sol|annot|fiducials)\.fif(\.gz)?$"
+    r"[-_](eve|ave|cov|fwd|inv|src|bem|sol|annot|fiducials)\.fif(\.gz)?$"
     r"|\.(json|tsv|md|rst|pdf|png|html|locs?|elc|sfp|bvef|ced)$"
     r"|^(readme|licen[cs]e|changes)(\.txt)?$",
     re.IGNORECASE,
 )
+# MNE's endings for other things, which labs also give to data after that step.
+_EITHER = re.compile(r"[-_](ica|trans|proj)\.fif(\.gz)?$", re.IGNORECASE)
 _FIF_TAIL = 4096  # bytes, in which a split file names its next part
 
 
@@ -70,7 +74,7 @@ def find_recordings(
     named = [path for name in _listed(files) for path in _expand(name)]
     owners = cache(_owners)
     named = [owners(path.parent).get(path, path) for path in named]
-    ignored = [p for p in named if _NO_RECORDING.search(p.name) and p.is_file()]
+    ignored = [p for p in named if _is_no_recording(p) and p.is_file()]
     found = {
         owners(path.parent).get(path, path)
         for each in named
@@ -133,14 +137,21 @@ def _search(path: Path, seen: set[Path]) -> Iterator[Path]:
     is_named, found = not seen, list[Path]()
     seen.add(path.resolve())
     for child in children:
-        if not child.name.startswith(".") and (child.is_dir() or _is_eeg(child.name)):
+        if not child.name.startswith(".") and (child.is_dir() or _is_eeg(child)):
             found += _search(child, seen)
     yield from found or [path] * is_named
 
 
-def _is_eeg(name: str) -> bool:
-    known = name.lower().endswith((*_RECORDINGS, *NEEDS_HEADER))
-    return known and not _NO_RECORDING.search(name)
+def _is_eeg(path: Path) -> bool:
+    known = path.name.lower().endswith((*_RECORDINGS, *NEEDS_HEADER))
+    return known and not _is_no_recording(path)
+
+
+def _is_no_recording(path: Path) -> bool:
+    if _EITHER.search(path.name):
+        with suppress(OSError):  # reading it will name the fault
+            return mne.what(path) not in ("raw", "epochs", "unknown")
+    return bool(_NO_RECORDING.search(path.name))
 
 
 def _owners(folder: Path) -> dict[Path, Path]:
@@ -148,7 +159,7 @@ def _owners(folder: Path) -> dict[Path, Path]:
     owners: dict[Path, Path] = {}
     with suppress(OSError):
         names = {path.name.lower(): path for path in folder.iterdir()}
-        for path in sorted(filter(lambda path: _is_eeg(path.name), names.values())):
+        for path in sorted(filter(_is_eeg, names.values())):
             for other in companions(path):
                 owners.setdefault(names.get(other.name.lower(), other), path)
     # A split file's later parts have companions of their own.

@@ -10,7 +10,6 @@ from .._core.channels import standardize
 from .._core.checks import list_names
 from .._core.log import warn
 from .._core.picks import resolve_picks
-from .._core.screening import Segment, screen
 from .._core.signals import Recording
 from ..simulation import SynchrostateTruth, simulate_synchrostate_epochs
 from ._finding import NEEDS_HEADER, event_files
@@ -18,7 +17,6 @@ from ._settings import Band, Settings
 from ._text import printable
 
 _SIMULATED_NET = "GSN-HydroCel-129"
-_STUCK_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,10 @@ def read(path: Path | None, settings: Settings) -> Source:
     _check_readable(path)
     try:
         inst = _read_any(path)
-        sidecars = event_files(path) if isinstance(inst, mne.io.BaseRaw) else []
+        sidecars = []
+        if isinstance(inst, mne.io.BaseRaw):
+            inst.get_data([0], start=inst.n_times - 1)  # its header hides a lost end
+            sidecars = event_files(path)
         events = mne.read_events(sidecars[0]) if sidecars else None
     except Exception as error:  # a damaged file can make a reader raise anything
         advice = "Check that it is whole, and that any companion files lie beside it."
@@ -56,7 +57,7 @@ def read(path: Path | None, settings: Settings) -> Source:
     inst, changes = standardize(inst, settings.montage)
     for doubt in changes.doubts:
         warn(doubt)
-    picks = _without_stuck(inst, _choose_channels(inst.info, names, settings))
+    picks = _choose_channels(inst.info, names, settings)
     return Source(printable(path.name), inst, picks, changes.done, events)
 
 
@@ -124,34 +125,3 @@ def _choose_channels(
         warn(f"Only {chosen} channels are analysed, not {list_names(others)}.")
     kinds = zip(picks, types, strict=True)
     return [info.ch_names[pick] for pick, kind in kinds if kind == chosen]
-
-
-def _without_stuck(inst: Recording, picks: list[str]) -> list[str]:
-    """Leave out channels that stand still for most of the time in which others do not.
-
-    An analysis would keep the channel and lose that time, and ask for it to be marked
-    bad. Here nobody is there to do so.
-    """
-    if isinstance(inst, mne.io.BaseRaw):
-        parts, data = [Segment(0, 0, int(inst.n_times))], None
-    else:
-        data = inst.get_data(picks, verbose="error")
-        parts = [Segment(epoch, 0, data.shape[-1]) for epoch in range(len(data))]
-
-    def samples(epoch: int, start: int, stop: int) -> np.ndarray:
-        part = (
-            inst.get_data(picks, start, stop)
-            if data is None
-            else data[epoch, :, start:stop]
-        )
-        return np.ascontiguousarray(part)
-
-    shortest = max(4, round(_STUCK_SECONDS * inst.info["sfreq"]))
-    still = np.zeros(len(picks))
-    for row, (_, start, stop) in screen(samples, parts, len(picks), shortest).constant:
-        still[row] += stop - start
-    moving = sum(part.stop for part in parts) - still
-    stuck = [picks[row] for row in np.flatnonzero(2 * moving < np.median(moving))]
-    if stuck:
-        warn(f"Channels that are mostly constant are left out: {list_names(stuck)}.")
-    return [name for name in picks if name not in stuck]

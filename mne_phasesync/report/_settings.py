@@ -147,7 +147,9 @@ def _check_cutting(settings: Settings, compares: bool) -> None:
         )
     if settings.span[0] >= settings.span[1]:
         tmin, tmax = settings.span
-        raise ValueError(f"tmin ({tmin:g} s) must come before tmax ({tmax:g} s).")
+        raise ValueError(
+            f"tmin ({tmin:g} s) must come before tmax ({tmax:g} s). Give both."
+        )
 
 
 def _listed(values: Any) -> list[Any]:

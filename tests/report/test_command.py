@@ -108,7 +108,10 @@ def test_failures_name_the_cause_and_write_nothing(tmp_path, capsys):
     (tmp_path / "cap.elc").write_text("no positions")
     good = saved(rest(), tmp_path / "good_raw.fif")
     spoilt = rest().set_annotations(mne.Annotations(0, 2, "BAD"))
+    whole = saved(rest(seconds=200), tmp_path / "cut_raw.fif").read_bytes()
+    (tmp_path / "cut_raw.fif").write_bytes(whole[:50_001])
     cases = {
+        "Check that it is whole": [tmp_path / "cut_raw.fif"],
         "There is no file": [tmp_path / "absent.edf"],
         "holds no recording": [tmp_path / "empty"],
         "needs its .vhdr": [tmp_path / "lone.vmrk"],

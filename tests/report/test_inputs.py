@@ -89,6 +89,14 @@ def test_a_name_like_a_split_part_is_a_recording_of_its_own(tmp_path):
     assert labels(tmp_path) == ["run-1.fif", "run.fif"]
 
 
+def test_data_named_after_a_step_are_told_from_the_steps_own_file(tmp_path):
+    saved(rest(), tmp_path / "a_sss_trans.fif")
+    saved(make_epochs(noise(2, 2, 50)), tmp_path / "b_ica.fif")
+    mne.write_trans(tmp_path / "a-trans.fif", mne.Transform("head", "mri"))
+    for files in (tmp_path, tmp_path / "*"):
+        assert labels(files) == ["a_sss_trans.fif", "b_ica.fif"]
+
+
 def test_channels_by_either_name_and_of_one_type(tmp_path):
     names = ["M", "EEG FP1-Ref", "T3", "Pz", "Oz", "ECG"]
     info = mne.create_info(names, 100.0, ["mag", *5 * ["eeg"]])
@@ -105,20 +113,40 @@ def test_channels_by_either_name_and_of_one_type(tmp_path):
 @pytest.mark.parametrize("epoched", [False, True])
 def test_a_channel_at_its_rail_goes_and_the_time_stays(tmp_path, epoched):
     data, name = noise(4, 1000), "x-epo.fif" if epoched else "x_raw.fif"
-    data[1, 100:], data[2, :300], data[:, 900:] = 0.4, 0.4, 0
+    data[1, :900], data[:, 900:] = 0.4, 0
     inst = (
         make_epochs(np.array(np.split(data, 5, axis=1))) if epoched else make_raw(data)
     )
-    with pytest.warns(RuntimeWarning, match=r"mostly constant are left out: C1\."):
-        assert len(read(saved(inst, tmp_path / name), make_settings()).picks) == 3
+    source = read(saved(inst, tmp_path / name), settings := make_settings())
+    with pytest.warns(RuntimeWarning, match=r"^Flat channels.*: C1\.|^Constant"):
+        epochs = cut(source, settings).epochs
+    assert epochs.ch_names == ["C0", "C2", "C3"]
+    assert epochs.get_data()[:, 0].size >= 800
 
 
-def test_cuts_at_the_commonest_annotation_but_not_across_a_join():
+def test_a_condition_loses_its_spoilt_epochs_and_keeps_its_channels():
+    data = noise(8, 2, 100)
+    data[[1, 3, 5], 0] = 1e-3
+    events = np.array([[1000 * k, 0, 1 + k % 2] for k in range(8)])
+    options = {"events": events, "event_id": {"a": 1, "b": 2}}
+    with pytest.warns(RuntimeWarning, match="3 of 8 epochs are left out"):
+        trials = cut_with(make_epochs(data, **options), conditions=("a", "b"))
+    assert list(map(list, trials.conditions)) == [[0, 2, 4, 6], [7]]
+    data[7, 0] = 1e-3
+    with (
+        pytest.warns(RuntimeWarning, match="4 of 8"),
+        pytest.raises(ValueError, match="No good epoch of “b”"),
+    ):
+        cut_with(make_epochs(data, **options), conditions=("a", "b"))
+
+
+@pytest.mark.parametrize("join", ["boundary", "EDGE"])
+def test_cuts_at_the_commonest_annotation_but_not_across_a_join(join):
     raw = make_raw(noise(2, 8000), first_samp=1000)
     onsets = {
         "go": np.arange(2, 30, 4),
         "stop": [3, 9],
-        "boundary": [26.5],
+        join: [26.5],
         "BAD_x": np.linspace(38, 39, 9),
     }
     names = np.repeat(list(onsets), [len(times) for times in onsets.values()])

@@ -158,3 +158,15 @@ def test_a_failure_in_the_group_keeps_each_recordings_results(
     assert failed in report.failures
     assert set(report.to_data_frame()["analysis"]) == {"plv", "synchrostates"}
     assert len(report.recordings) == 2
+
+
+@pytest.mark.parametrize("names", [LEADS, ["EXG1", "EXG2", "EXG3", "La"]])
+def test_named_channels_are_analysed_even_if_bad_or_not_eeg(tmp_path, names):
+    raws = [rest(seed, names) for seed in (0, 1)]
+    raws[1].info["bads"] = names[:1]
+    files = [saved(raw, tmp_path / f"{k}_raw.fif") for k, raw in enumerate(raws)]
+    table = make_report(
+        files, tmp_path / "out", picks=names[:3], **TINY
+    ).to_data_frame()
+    assert list(table.query("quantity == 'strength'")["channel"]) == 2 * names[:3]
+    assert "group_synchrostates" in set(table["analysis"])
