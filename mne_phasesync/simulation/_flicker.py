@@ -7,12 +7,10 @@ from .._core.checks import check_count, check_positive
 from .._core.montages import Montage
 from .._core.rng import Seed, make_rng
 from ._background import make_background
+from ._checks import check_freq, check_not_negative, check_size
 from ._head import Head, make_head
-from ._synchrostates import _check_size, _not_negative, _visit_length
 
-_AMPLITUDE = (
-    1e-6  # volts, of the occipital response, as a root mean square over channels
-)
+_AMPLITUDE = 1e-6  # volts: the occipital response's root mean square over channels
 # Each source's direction from the head's centre, and its delay in seconds.
 _OCCIPITAL = ((0.0, -1.0, 0.35), 0.06)
 _TEMPORAL = (((-0.8, -0.6, 0.1), 0.07), ((0.8, -0.6, 0.1), 0.07))
@@ -77,13 +75,15 @@ def simulate_flicker(
     (15, 129, 420)
     """
     rng, n_epochs = make_rng(rng), 2 * check_count("n_trials", n_trials)
-    effect, noise = _not_negative("effect", effect), _not_negative("noise", noise)
-    phases = _not_negative("jitter", jitter) * rng.standard_normal(n_epochs)
-    if check_positive("duration", duration) * check_positive("sfreq", sfreq) < 2:
+    effect = check_not_negative("effect", effect)
+    noise = check_not_negative("noise", noise)
+    phases = check_not_negative("jitter", jitter) * rng.standard_normal(n_epochs)
+    check_freq(freq, sfreq)
+    if check_positive("duration", duration) * sfreq < 2:
         raise ValueError(f"duration={duration:g} s is under two samples. Raise it.")
-    n_times = _visit_length(freq, duration, sfreq)
+    n_times = round(duration * sfreq)
     head = make_head(montage, sfreq)
-    _check_size(head, n_epochs, n_times)
+    check_size(head, n_epochs, n_times)
     times = np.arange(n_times) / sfreq
     gabor = _response(head, *_OCCIPITAL, freq, times)
     extra = gabor + sum(_response(head, *source, freq, times) for source in _TEMPORAL)

@@ -2,21 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import mne
 import numpy as np
 
-from .._core.checks import check_count, check_finite, check_positive
-from .._core.memory import check_fits
+from .._core.checks import check_count, check_positive
 from .._core.montages import Montage
 from .._core.rng import Seed, make_rng
 from ._background import make_background
+from ._checks import check_freq, check_not_negative, check_size
 from ._head import Head, make_head
 from ._patterns import check_patterns, draw_patterns
 
 _USUAL_N_STATES = 3
-_WORKING_COPIES = 6  # of one trial, while its noise is shaped and its signal added
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,17 +144,19 @@ def simulate_synchrostate_epochs(
     """
     rng, n_trials = make_rng(rng), check_count("n_trials", n_trials)
     n_visit = _visit_length(freq, state_duration, sfreq)
-    n_pad = round(_not_negative("padding", padding) * sfreq)
+    n_pad = round(check_not_negative("padding", padding) * sfreq)
     head = make_head(montage, sfreq)
     patterns = _planted_patterns(head, n_states, patterns, amplitude, rng)
     order = _visits(sequence, len(patterns))
-    _check_size(head, n_trials, len(order) * n_visit + 2 * n_pad)
+    check_size(head, n_trials, len(order) * n_visit + 2 * n_pad)
     labels = np.pad(np.repeat(order, n_visit), n_pad, constant_values=-1)
     times = (np.arange(len(labels)) - n_pad) / sfreq
     truth = SynchrostateTruth(labels, times, patterns, list(head.info.ch_names), freq)
     # Drawn either way, so that evoked and induced data of one seed share a background.
     phases = rng.uniform(0, 2 * np.pi, n_trials) * bool(induced)
-    data = _record(head, truth, phases, _not_negative("noise", noise) * amplitude, rng)
+    data = _record(
+        head, truth, phases, check_not_negative("noise", noise) * amplitude, rng
+    )
     events = np.tile([n_pad, 0, 1], (n_trials, 1))
     events[:, 0] += np.arange(n_trials) * len(labels)
     epochs = mne.EpochsArray(
@@ -227,7 +227,7 @@ def simulate_synchrostate_raw(
     n_visit = _visit_length(freq, state_duration, sfreq)
     n_times = round(check_positive("duration", duration) * sfreq)
     head = make_head(montage, sfreq)
-    _check_size(head, 1, n_times)
+    check_size(head, 1, n_times)
     patterns = _planted_patterns(head, n_states, patterns, amplitude, rng)
     order, n_visits = _visits(sequence, len(patterns)), -(-n_times // n_visit)
     if n_visits < len(order):
@@ -242,35 +242,20 @@ def simulate_synchrostate_raw(
     labels = order[samples // n_visit % len(order)]
     names = list(head.info.ch_names)
     truth = SynchrostateTruth(labels, samples / sfreq, patterns, names, freq)
-    deviation = _not_negative("noise", noise) * amplitude
+    deviation = check_not_negative("noise", noise) * amplitude
     (data,) = _record(head, truth, np.zeros(1), deviation, rng)
     return mne.io.RawArray(data, head.info, verbose="error"), truth
 
 
-def _not_negative(name: str, value: Any) -> float:
-    if check_finite(name, value) < 0:
-        raise ValueError(f"{name} must be 0 or more, got {value!r}.")
-    return float(value)
-
-
 def _visit_length(freq: float, state_duration: float, sfreq: float) -> int:
     """Check the timing, and return the samples in one visit to a state."""
-    if check_positive("freq", freq) >= check_positive("sfreq", sfreq) / 2:
-        raise ValueError(
-            f"freq={freq:g} Hz is at or past the Nyquist frequency, {sfreq / 2:g} Hz. "
-            "Lower freq, or raise sfreq."
-        )
+    check_freq(freq, sfreq)
     if check_positive("state_duration", state_duration) * sfreq < 1:
         raise ValueError(
             f"state_duration={state_duration:g} s is less than one sample at "
             f"{sfreq:g} Hz. Raise either."
         )
     return round(state_duration * sfreq)
-
-
-def _check_size(head: Head, n_trials: int, n_times: int) -> None:
-    n_bytes = 8 * len(head.gain) * n_times * (n_trials + _WORKING_COPIES)
-    check_fits(n_bytes, "The simulation", "Simulate less time or fewer channels.")
 
 
 def _planted_patterns(
