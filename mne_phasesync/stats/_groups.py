@@ -21,8 +21,10 @@ from ._result import PValues
 from ._tally import TIE
 
 _CLUSTER_ALPHA = 0.05  # two-sided, of the t values that may join a cluster
+_COPIES = 8  # of all subjects' values, held at once at the most
 _LARGEST_T = 1e6  # beyond this the spread is rounding error
-_UNEQUAL_TRIALS = 1.1  # the ratio of mean trial counts from which to warn
+_UNEQUAL = 1.1  # the ratio of the groups' mean observations from which to warn
+_UNBIASED = "ppc", "wpli2_debiased"  # over trials; samples in time are not independent
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,7 +148,10 @@ def compare_groups(
         neighbours = _neighbours(cells, adjacency) if correction == "cluster" else None
         # MNE counts the observed order among its permutations.
         options = {"n_permutations": n_permutations + 1, "rng": make_rng(rng)}
-        p_values = _permute(samples, neighbours, n_jobs=n_jobs, **options)
+        permute = (
+            _permute_both_signs if neighbours is not None and not paired else _permute
+        )
+        p_values = permute(samples, neighbours, n_jobs=n_jobs, **options)
     p_values, t_values = (
         np.where(known, each, np.nan).reshape(cells.shape)
         for each in (p_values, _t(*samples))
@@ -183,23 +188,42 @@ def _check_groups(a: Any, b: Any, paired: bool) -> list[list[Container]]:
             f"{a[0].method!r} is complex and has no t statistic. Compare a real measure, "
             "such as 'coh', 'imcoh' or 'phase_lag'."
         )
-    counts = [np.mean([_count_trials(con) for con in group]) for group in (a, b)]
-    if max(counts) > _UNEQUAL_TRIALS * min(counts):
-        warn(
-            f"The trial counts are unequal: on average {counts[0]:g} in a and "
-            f"{counts[1]:g} in b. Values from fewer trials are biased upwards, and the "
-            "test will take that for an effect. Equalize the counts, or use 'ppc'."
-        )
+    if Cells(a[0]).quantity.kind == "unsigned":
+        _warn_if_biased(a, b)
     return [[mean_over_epochs(con) for con in group] for group in (a, b)]
 
 
-def _count_trials(con: Container) -> float:
-    """Count the trials whose number biases a value; NaN if there are none."""
+def _warn_if_biased(a: Sequence[Container], b: Sequence[Container]) -> None:
+    """Warn when one group's values rest on less data, which raises them."""
+    counts = [np.mean([_count_observations(con) for con in group]) for group in (a, b)]
+    if max(counts) > _UNEQUAL * min(counts):
+        what, unit, cure = (
+            ("trial counts", "trials", "Equalize the counts, or use 'ppc'")
+            if _is_over_trials(a[0])
+            else (
+                "durations",
+                "independent observations",
+                "Match them with tmin and tmax",
+            )
+        )
+        warn(
+            f"The {what} are unequal: on average {counts[0]:.4g} in a and "
+            f"{counts[1]:.4g} in b, counted in {unit}. Values from fewer are biased "
+            f"upwards, and the test will take that for an effect. {cure}."
+        )
+
+
+def _is_over_trials(con: Container) -> bool:
+    return "epochs" not in con.dims and con.attrs.get("over", "trials") == "trials"
+
+
+def _count_observations(con: Container) -> float:
+    """Count the observations whose number biases a value; NaN if none are known to."""
+    if not _is_over_trials(con):
+        return float(np.mean(con.attrs.get("n_observations", np.nan)))
     count = con.attrs.get("n_epochs_used")
-    unbiased = con.method in ("ppc", "wpli2_debiased") or "epochs" in con.dims
-    return (
-        float(count) if isinstance(count, int | np.integer) and not unbiased else np.nan
-    )
+    biased = isinstance(count, int | np.integer) and con.method not in _UNBIASED
+    return float(count) if biased else np.nan
 
 
 def _samples(
@@ -208,7 +232,7 @@ def _samples(
     """Return the (subject, cell) differences, or each group's values about their mean."""
     n_values = (len(groups[0]) + len(groups[1])) * cells.shape[0] * cells.shape[1]
     advice = "Compute the results with seed_channel, decim, window or faverage."
-    check_fits(4 * 8 * n_values, "The test", advice)
+    check_fits(8 * _COPIES * n_values, "The test", advice)
     a, b = (np.array([cells.read(con).ravel() for con in group]) for group in groups)
     kind, both = cells.quantity.kind, np.concatenate([a, b])
     if paired:
@@ -265,6 +289,19 @@ def _permute(samples: list[np.ndarray], neighbours: Any, **options: Any) -> np.n
     # MNE's own p-values can miss a tie by rounding. Its null holds the observed order.
     below = np.searchsorted(np.sort(np.abs(null)), sizes * (1 - TIE))
     return (len(null) - below) / len(null)
+
+
+def _permute_both_signs(
+    samples: list[np.ndarray], neighbours: Any, **options: Any
+) -> np.ndarray:
+    """Test for clusters on both sides, as one side of the values and their negatives.
+
+    Between groups, MNE's null holds each draw's highest cluster, even if a negative one
+    is larger. With a signed statistic, that gives p-values that are too small.
+    """
+    doubled = [np.hstack([each, -each]) for each in samples]
+    apart = sparse.block_diag([neighbours, neighbours], format="coo")
+    return _permute(doubled, apart, tail=1, **options).reshape(2, -1).min(axis=0)
 
 
 def _neighbours(cells: Cells, adjacency: Any) -> Any:

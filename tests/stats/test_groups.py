@@ -2,11 +2,12 @@ from functools import partial
 
 import numpy as np
 import pytest
-from mne_connectivity import spectral_connectivity_epochs
+from mne_connectivity import TemporalConnectivity, spectral_connectivity_epochs
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import ndimage, stats
 
 import mne_phasesync as mps
+from tests.helpers import make_raw, noise
 from tests.stats.cases import WAVELETS, coupled, independent
 
 compare = partial(mps.stats.compare_groups, rng=0)
@@ -40,6 +41,44 @@ def test_maximum_matches_scipys_exact_test(paired):
     ).null_distribution
     exact = (null >= np.abs(t)[:, None] - 1e-9).mean(axis=1)
     sampling = 0 if paired else 0.067  # three standard errors of 500 draws
+    assert_allclose(result.p_values.get_data().ravel(), exact, atol=sampling)
+
+
+def cluster_masses(t, threshold):
+    """Give each value the summed t of its run of like-signed values past a threshold."""
+    masses = np.zeros(len(t))
+    for signed in (t, -t):
+        labels, count = ndimage.label(signed > threshold)
+        for label in range(1, count + 1):
+            masses[labels == label] = signed[labels == label].sum()
+    return masses
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_clusters_match_scipys_exact_test(paired):
+    both = np.random.default_rng(0).standard_normal((8, 120))
+    both[:4, 10:12] += 2
+    both[:4, 12:15] -= 2.5
+    cons = [
+        TemporalConnectivity(row[None], np.arange(120.0), 2, indices=([0], [1]))
+        for row in both
+    ]
+    result = compare(cons[:4], cons[4:], paired=paired, correction="cluster")
+    test = stats.ttest_rel if paired else stats.ttest_ind
+    threshold = stats.t.isf(0.025, 3 if paired else 6)
+
+    def masses(i, j):
+        return cluster_masses(test(both[i], both[j]).statistic, threshold)
+
+    groups = np.split(np.arange(8), 2)
+    null = stats.permutation_test(
+        groups,
+        lambda i, j: masses(i, j).max(),
+        permutation_type="samples" if paired else "independent",
+    ).null_distribution
+    exact = (null >= masses(*groups)[:, None] - 1e-9).mean(axis=1)
+    assert exact.min() < 0.3
+    sampling = 0 if paired else 0.048  # three standard errors of 1000 draws
     assert_allclose(result.p_values.get_data().ravel(), exact, atol=sampling)
 
 
@@ -118,6 +157,21 @@ def test_unequal_trial_counts_warn():
     b = results(lambda _, seed: independent(16, seed=seed), 2)
     with pytest.warns(RuntimeWarning, match="8 in a and 16 in b"):
         compare(results(independent, 2), b, paired=False, n_permutations=9)
+
+
+@pytest.mark.parametrize("method", ["plv", "ppc"])
+def test_unequal_durations_warn(method):
+    def group(n_times, method=method, **options):
+        raws = (make_raw(noise(2, n_times, seed=seed), 100) for seed in (0, 1))
+        return [
+            mps.compute_connectivity(raw, method, WAVELETS, over="time", **options)
+            for raw in raws
+        ]
+
+    with pytest.warns(RuntimeWarning, match="durations are unequal"):
+        compare(group(600), group(1800), paired=True)
+    compare(group(600), group(1800, tmax=6), paired=True)
+    compare(group(600, "imcoh"), group(1800, "imcoh"), paired=True)
 
 
 def test_bad_arguments():
