@@ -10,7 +10,7 @@ import numpy as np
 
 from .._core.checks import check_option
 from .._core.containers import Container, Quantity, quantity_of
-from .._core.log import Verbose, verbosity
+from .._core.log import Verbose, verbosity, warn
 from .._core.rng import Seed
 from .._core.signals import Recording, open_signals
 from .._core.threads import Workers
@@ -158,6 +158,8 @@ def surrogate_test(
                 judged = analysis(inst)
         over_trials = "epochs" not in observed.dims and isinstance(inst, mne.BaseEpochs)
         surrogate = surrogate or ("trial_shuffle" if over_trials else "phase")
+        if surrogate == "trial_shuffle" and isinstance(inst, mne.BaseEpochs):
+            _warn_if_mixed(inst)
         cells = Cells(judged)
         tasks: _Tasks
         shuffles = surrogate == "trial_shuffle" and over_trials
@@ -178,6 +180,15 @@ def surrogate_test(
 
 
 _Tasks = Callable[[int, Any], Iterator[Task]]
+
+
+def _warn_if_mixed(epochs: mne.BaseEpochs) -> None:
+    if (count := len(np.unique(epochs.events[:, 2]))) > 1:
+        warn(
+            f"The epochs hold {count} kinds of event. If those evoke different responses, "
+            "shuffling trials among them makes that look like synchrony. Test one "
+            "condition at a time, or merge like events with mne.epochs.combine_event_ids."
+        )
 
 
 def _locking_behind(analysis: Analysis, observed: Container) -> Analysis:

@@ -111,6 +111,7 @@ class Tally:
         if self._schedule.correction == "max":
             scores = (self._bar - self._mean) * self._weight
             p_values = share_reaching(np.concatenate(self._maxima), scores)
+            p_values[self._weight == 0] = 1  # no scale: the draws were equal, or NaN
         elif self._schedule.correction == "fdr" and known.any():
             p_values[known] = false_discovery_control(p_values[known])
         return np.where(known, p_values, np.nan)

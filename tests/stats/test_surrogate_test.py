@@ -95,6 +95,27 @@ def test_trial_shuffling_keeps_what_is_evoked():
     assert np.nanmin(test(surrogate="phase").p_values.get_data()) == 0.05
 
 
+def test_shuffling_across_conditions_warns():
+    epochs = independent(12)
+    epochs.events[::2, 2] = epochs.event_id["other"] = 2
+    with pytest.warns(RuntimeWarning, match="2 kinds of event"):
+        run(epochs, "plv", WAVELETS, over="trials")
+    run(epochs["other"], "plv", WAVELETS, over="trials")
+
+
+@pytest.mark.parametrize("correction", ["max", None])
+def test_undefined_surrogates_are_no_evidence(correction):
+    epochs = coupled()
+
+    def analyse(inst):
+        con = mps.compute_connectivity(inst, "plv", WAVELETS, over="trials", decim=50)
+        con.xarray.data *= 1 if inst is epochs else np.nan
+        return con
+
+    result = run(epochs, analyse, correction=correction)
+    assert np.nanmin(result.p_values.get_data()) == 1
+
+
 def test_maximum_is_not_ruled_by_a_higher_chance_level():
     raw = make_raw(coupled(1, 2000, strength=0.6).get_data()[0], 100)
     wavelets = mps.Morlet([1, 2, 25], [9, 12, 3])
