@@ -1,10 +1,12 @@
 from functools import partial
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import mne_phasesync as mps
-from tests.stats.cases import independent
+from tests.stats.cases import independent, null_generator
 
 scan = partial(mps.stats.scan_n_cycles, n_permutations=39, rng=0)
 
@@ -33,6 +35,26 @@ def test_each_candidate_is_a_comparison(over):
     )
     assert (table["p_value"] >= table["uncorrected_p_value"]).all()
     assert (table["p_value"] > table["uncorrected_p_value"]).any()
+
+
+def test_correction_is_the_maximum_over_shared_permutations():
+    epochs, cycles = independent(16, 6, 200), [3, 4, 5]
+    result = scan(epochs[:8], epochs[8:], "plv", 20, over="time", n_cycles=cycles)
+    truth, rng = np.arange(16) < 8, null_generator(0)
+    deals = [truth, *(rng.permuted(truth) for _ in range(39))]
+    statistics = []
+    for count in cycles:
+        con = mps.compute_connectivity(
+            epochs, "plv", mps.Morlet(20, count), over="time"
+        )
+        values = con.get_data("dense")[:, *np.triu_indices(6, 1), 0]
+        a, b = (
+            [values[each == side].mean(axis=0) for each in deals] for side in (1, 0)
+        )
+        statistics.append(stats.ks_2samp(a, b, axis=1, method="asymp").statistic)
+    scores = stats.zscore(statistics, axis=1)
+    expected = (scores.max(axis=0) >= scores[:, :1] - 1e-9).mean(axis=1)
+    assert_allclose(result.to_data_frame()["p_value"], expected)
 
 
 def test_flicker_frequency_is_chosen():
