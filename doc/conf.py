@@ -61,3 +61,12 @@ sphinx_gallery_conf = {
 
 mne.set_log_level("warning")
 warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
+
+
+def _skip_metadata_routing(app, what, name, member, skip, options):
+    """Hide the methods that scikit-learn generates, which document its own machinery."""
+    return True if name.startswith("set_") and name.endswith("_request") else None
+
+
+def setup(app):
+    app.connect("autodoc-skip-member", _skip_metadata_routing)

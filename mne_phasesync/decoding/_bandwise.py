@@ -99,7 +99,7 @@ class BandwisePCA(TransformerMixin, BaseEstimator):
 
         Returns
         -------
-        array, shape (n_windows, sum(n_components_))
+        array, shape (n_windows, n_components)
             The components of the first band, then of the second, and so on.
         """
         check_is_fitted(self)

@@ -7,7 +7,7 @@ from mne_connectivity import spectral_connectivity_time
 from numpy.testing import assert_allclose
 
 import mne_phasesync as mps
-from tests.benchmarks.timing import best_time, report
+from tests.benchmarks.timing import report, take_turns
 from tests.helpers import make_epochs, noise
 
 SFREQ, FREQS, PADDING = 250, [10.0, 15.0, 20.0, 30.0], 0.5
@@ -28,8 +28,11 @@ def compare(n_windows, n_channels):
     model = mps.decoding.SynchronyFeatures(
         epochs.info, "plv", mps.Morlet(FREQS, detrend=None), padding=PADDING
     )
-    ours, features = best_time(partial(model.fit_transform, epochs), 5)
-    theirs, expected = best_time(partial(peer, epochs), 1)
+    calls = {
+        "ours": partial(model.fit_transform, epochs),
+        "peer": partial(peer, epochs),
+    }
+    (ours, features), (theirs, expected) = take_turns(calls).values()
     assert_allclose(features, expected, atol=1e-6)
     report(
         f"PLV, {n_windows} windows x {n_channels} channels", ours, theirs, 20, "1 core"
