@@ -54,3 +54,10 @@ def check_positive(name: str, value: Any) -> float:
     if check_finite(name, value) <= 0:
         raise ValueError(f"{name} must be above 0, got {value!r}.")
     return float(value)
+
+
+def check_not_negative(name: str, value: Any) -> float:
+    """Return ``value`` as a float, refusing anything but a finite number from 0 up."""
+    if check_finite(name, value) < 0:
+        raise ValueError(f"{name} must be 0 or more, got {value!r}.")
+    return float(value)

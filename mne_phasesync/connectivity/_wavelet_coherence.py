@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import check_finite, check_option
+from .._core.checks import check_not_negative, check_option
 from .._core.choice import choose_pairs
 from .._core.containers import Container, Quantity, edge_attrs
 from .._core.log import Verbose, verbosity, warn
@@ -105,8 +105,7 @@ def compute_wavelet_coherence(
     check_option("output", output, _QUANTITIES)
     dtype = check_dtype(dtype)
     for name, width in ("smooth_time", smooth_time), ("smooth_freq", smooth_freq):
-        if check_finite(name, width) < 0:
-            raise ValueError(f"{name} must be 0 or more, got {width!r}.")
+        check_not_negative(name, width)
     with verbosity(verbose):
         choice = choose_pairs(open_signals(inst, picks), seed_channel, indices)
         signals = choice.signals

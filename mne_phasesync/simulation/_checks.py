@@ -1,19 +1,10 @@
 """Argument checks that the simulations share."""
 
-from typing import Any
-
-from .._core.checks import check_finite, check_positive
+from .._core.checks import check_positive
 from .._core.memory import check_fits
 from ._head import Head
 
 _WORKING_COPIES = 6  # of one trial, while its noise is shaped and its signal added
-
-
-def check_not_negative(name: str, value: Any) -> float:
-    """Return ``value`` as a float, refusing anything but a finite number from 0 up."""
-    if check_finite(name, value) < 0:
-        raise ValueError(f"{name} must be 0 or more, got {value!r}.")
-    return float(value)
 
 
 def check_freq(freq: float, sfreq: float) -> None:

@@ -3,11 +3,11 @@
 import mne
 import numpy as np
 
-from .._core.checks import check_count, check_positive
+from .._core.checks import check_count, check_not_negative, check_positive
 from .._core.montages import Montage
 from .._core.rng import Seed, make_rng
 from ._background import make_background
-from ._checks import check_freq, check_not_negative, check_size
+from ._checks import check_freq, check_size
 from ._head import Head, make_head
 
 _AMPLITUDE = 1e-6  # volts: the occipital response's root mean square over channels

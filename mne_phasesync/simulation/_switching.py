@@ -7,7 +7,7 @@ import mne
 import numpy as np
 from scipy import fft, ndimage
 
-from .._core.checks import check_count, check_finite, check_positive
+from .._core.checks import check_count, check_finite, check_not_negative, check_positive
 from .._core.memory import check_fits
 from .._core.rng import Seed, make_rng
 from ._background import power_law_noise
@@ -83,8 +83,7 @@ def simulate_switching_pair(
     )
     _check_rhythm(freq, bandwidth, duration, sfreq)
     turn = np.exp(-1j * check_finite("phase_lag", phase_lag))
-    if check_finite("noise", noise) < 0:
-        raise ValueError(f"noise must be 0 or more, got {noise!r}.")
+    check_not_negative("noise", noise)
     count = 1 if n_epochs is None else check_count("n_epochs", n_epochs)
     n_times, rng = round(duration * sfreq), make_rng(rng)
     n_spare = (

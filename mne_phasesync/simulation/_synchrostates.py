@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import mne
 import numpy as np
 
-from .._core.checks import check_count, check_positive
+from .._core.checks import check_count, check_not_negative, check_positive
 from .._core.montages import Montage
 from .._core.rng import Seed, make_rng
 from ._background import make_background
-from ._checks import check_freq, check_not_negative, check_size
+from ._checks import check_freq, check_size
 from ._head import Head, make_head
 from ._patterns import check_patterns, draw_patterns
 
