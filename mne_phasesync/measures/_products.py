@@ -98,16 +98,13 @@ def _compile(term: int) -> Callable[..., None]:
                     a = b = c = d = zeros
                     for step in range(count):
                         at = 2 * lanes * step
-                        x, x2 = (
-                            _at(packed, i + at, lanes),
-                            _at(packed, i + row + at, lanes),
-                        )
-                        y, y2 = (
-                            _at(packed, j + at, lanes),
-                            _at(packed, j + row + at, lanes),
-                        )
-                        a, b = _add(term, a, x, y, tiny), _add(term, b, x, y2, tiny)
-                        c, d = _add(term, c, x2, y, tiny), _add(term, d, x2, y2, tiny)
+                        x = _at(packed, i + at, lanes)
+                        x2 = _at(packed, i + row + at, lanes)
+                        # One target at a time: with both, AVX2 runs out of registers.
+                        y = _at(packed, j + at, lanes)
+                        a, c = _add(term, a, x, y, tiny), _add(term, c, x2, y, tiny)
+                        y = _at(packed, j + row + at, lanes)
+                        b, d = _add(term, b, x, y, tiny), _add(term, d, x2, y, tiny)
                     column = 2 * lanes * group
                     _keep(sums, tiles[tile, 2], per_pair, column, a)
                     _keep(sums, tiles[tile, 3], per_pair, column, b)
