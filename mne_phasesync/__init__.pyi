@@ -4,12 +4,9 @@ from . import report as report
 from . import simulation as simulation
 from . import stats as stats
 from . import viz as viz
-from ._core.channels import standardize_channels as standardize_channels
+from .channels import standardize_channels as standardize_channels
 from .connectivity import compute_connectivity as compute_connectivity
 from .connectivity import compute_nm_locking as compute_nm_locking
-from .connectivity import compute_wavelet_coherence as compute_wavelet_coherence
-from .connectivity import compute_wavelet_correlation as compute_wavelet_correlation
-from .connectivity import network_metrics as network_metrics
 from .connectivity import to_evoked as to_evoked
 from .connectivity import to_tfr as to_tfr
 from .decomposition import CycleSelection as CycleSelection
@@ -21,9 +18,12 @@ from .modes import Modes as Modes
 from .modes import compute_mode_synchrony as compute_mode_synchrony
 from .modes import compute_modes as compute_modes
 from .modes import read_modes as read_modes
+from .networks import network_metrics as network_metrics
 from .synchrostates import Segmentation as Segmentation
 from .synchrostates import Synchrostates as Synchrostates
 from .synchrostates import read_segmentation as read_segmentation
 from .synchrostates import read_synchrostates as read_synchrostates
+from .wavelets import compute_wavelet_coherence as compute_wavelet_coherence
+from .wavelets import compute_wavelet_correlation as compute_wavelet_correlation
 
 __version__: str

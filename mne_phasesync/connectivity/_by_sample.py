@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._core.containers import Container, edge_attrs
-from .._core.threads import Workers
-from ..decomposition._transform import Transform
+from .._results.layout import Container, edge_attrs
+from .._utils.threads import Workers
+from ..decomposition._transform import Transform, usable_spans
 from ._job import Job
-from ._over_time import OverTime, usable_spans
+from ._over_time import OverTime
 from ._over_trials import fill_over_trials
 
 

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.containers import Container
-from .._core.screening import Segment
-from .._core.signals import Signals
-from .._core.threads import Workers
-from .._core.windows import blocks
+from .._data.screening import Segment
+from .._data.signals import Signals
+from .._results.layout import Container
+from .._results.results import Results
+from .._utils.memory import blocks
+from .._utils.threads import Workers
 from ..decomposition._fourier import Fourier, Welch
 from ..measures._evaluator import Evaluator
 from ._job import Job
-from ._results import Results
 from ._streaming import Stream, evaluate_stream
 
 _BLOCK_VALUES = 2**19  # samples that a thread transforms at a time

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .._core.containers import Container
-from .._core.log import Verbose, verbosity
-from .._core.signals import Recording
+from .._data.signals import Recording
+from .._results.layout import Container
+from .._utils.log import Verbose, verbosity
 from ..decomposition._base import Decomposition
 from ..decomposition._fourier import Fourier
 from ..decomposition._transform import Transform

@@ -6,9 +6,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core.containers import Container
-from .._core.info import resampled_info
-from .._core.selection import Selection, info_of, pick_names
+from .._data.info import resampled_info
+from .._results.layout import Container
+from .._results.selection import Selection, info_of, pick_names
 
 
 def to_evoked(

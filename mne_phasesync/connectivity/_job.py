@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import check_option
-from .._core.choice import PairChoice, choose_pairs
-from .._core.containers import Container, Quantity, warn_if_few
-from .._core.signals import Signals, open_signals
-from .._core.threads import Workers
-from .._core.windows import Windows, make_windows
+from .._data.choice import PairChoice, choose_pairs
+from .._data.signals import Signals, open_signals
+from .._data.windows import Windows, make_windows
+from .._results.layout import Container, warn_if_few
+from .._results.quantities import Quantity
+from .._results.results import Axes, Results
+from .._utils.checks import check_dtype, check_option
+from .._utils.threads import Workers
 from ..decomposition._base import Decomposition
 from ..measures._base import Measure
 from ..measures._evaluator import Evaluator
 from ..measures._registry import Method, get
-from ._results import Axes, Results
 
 Methods = Method | Sequence[Method]
 
@@ -169,11 +170,3 @@ def get_measures(method: Any) -> list[Measure]:
 def is_list(method: Any) -> bool:
     """Tell several methods from one."""
     return isinstance(method, list | tuple)
-
-
-def check_dtype(dtype: Any) -> np.dtype:
-    """Return the result's real type."""
-    name = getattr(dtype, "__name__", str(dtype))
-    name = "float64" if dtype is float else name
-    check_option("dtype", name, ("float64", "float32"))
-    return np.dtype(name)

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import check_count, check_option
-from .._core.containers import Container, Quantity
-from .._core.log import Verbose, verbosity
-from .._core.pairs import Pairs
-from .._core.screening import Segment
-from .._core.signals import Recording, Signals
-from .._core.threads import Workers
+from .._data.pairs import Pairs
+from .._data.screening import Segment
+from .._data.signals import Recording, Signals
+from .._results.layout import Container
+from .._results.quantities import Quantity
+from .._utils.checks import check_count, check_option
+from .._utils.log import Verbose, verbosity
+from .._utils.threads import Workers
 from ..decomposition._base import Convolution
 from ..decomposition._transform import Block, Transform
 from ..measures._evaluator import Evaluator

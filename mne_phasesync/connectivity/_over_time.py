@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.screening import Segment
-from .._core.threads import Workers
-from .._core.windows import Windows, blocks
-from ..decomposition._transform import Block, Transform
+from .._data.screening import Segment
+from .._data.windows import Windows
+from .._results.results import Results
+from .._utils.memory import blocks
+from .._utils.threads import Workers
+from ..decomposition._transform import Block, Transform, usable_spans
 from ..measures._evaluator import Evaluator
-from ._results import Results
 from ._streaming import Stream, evaluate_stream
 
 _BLOCK_VALUES = (
@@ -19,16 +20,6 @@ _BLOCK_VALUES = (
 _GAP = 2**32  # keeps positions in different segments apart, even where they touch
 
 _Piece = tuple[Segment, int, int]  # some samples of a segment
-
-
-def usable_spans(
-    transform: Transform, segment: Segment, span: tuple[int, int], drop_edges: bool
-) -> np.ndarray:
-    """Return the (start, stop), by frequency, of a segment's samples that count."""
-    edges = transform.bank.edges * drop_edges
-    starts = np.maximum(segment.start + edges, span[0])
-    stops = np.maximum(np.minimum(segment.stop - edges, span[1]), starts)
-    return np.column_stack([starts, stops])
 
 
 @dataclass(frozen=True, eq=False)

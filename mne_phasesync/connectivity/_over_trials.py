@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from .._core.threads import Workers
-from .._core.windows import Windows, blocks
+from .._data.windows import Windows
+from .._results.results import Results
+from .._utils.memory import blocks
+from .._utils.threads import Workers
 from ..decomposition._transform import Block, Transform
 from ..measures._evaluator import Evaluator, Values
-from ._results import Results
 
 _STORE_BYTES = 2**27  # one frequency's coefficients, for all trials and channels
 _SPECTRA_BYTES = 2**27  # forward FFTs are kept across frequencies if they fit in this

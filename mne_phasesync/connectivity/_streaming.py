@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.memory import check_fits
-from .._core.threads import Workers
-from .._core.windows import blocks
+from .._utils.memory import blocks, check_fits
+from .._utils.threads import Workers
 from ..measures._evaluator import Evaluator, Sums, Values
 from ..measures._information import quantile_cuts
 

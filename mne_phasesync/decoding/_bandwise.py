@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.decomposition import PCA
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._core.checks import check_count
+from .._utils.checks import check_count
 
 
 class BandwisePCA(TransformerMixin, BaseEstimator):

@@ -11,15 +11,14 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.checks import check_finite, list_names
-from .._core.log import Verbose, verbosity, warn
-from .._core.memory import check_fits
-from .._core.picks import resolve_picks
-from .._core.screening import Segment, screen, shortest_constant
-from .._core.selection import check_info
-from .._core.signals import _load_epochs, _real
-from .._core.threads import Workers
-from .._core.windows import blocks
+from .._data.picks import resolve_picks
+from .._data.screening import Segment, screen, shortest_constant
+from .._data.signals import _load_epochs, _real
+from .._results.selection import check_info
+from .._utils.checks import check_finite, list_names
+from .._utils.log import Verbose, verbosity, warn
+from .._utils.memory import blocks, check_fits
+from .._utils.threads import Workers
 
 _BATCH_VALUES = 2**16  # samples at a time, whose coefficients stay in the cache
 

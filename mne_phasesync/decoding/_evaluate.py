@@ -9,10 +9,10 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, ParameterGrid
 
-from .._core.checks import check_count, check_finite, check_option, list_names
-from .._core.log import Verbose, verbosity, warn
-from .._core.rng import Seed, make_rng
-from .._core.threads import Workers
+from .._utils.checks import check_count, check_finite, check_option, list_names
+from .._utils.log import Verbose, verbosity, warn
+from .._utils.rng import Seed, make_rng
+from .._utils.threads import Workers
 from ._evaluation import Evaluation, Predictions
 from ._folds import Design, Split, make_design, make_splits
 from ._rows import Rows

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn import metrics
 
-from .._core.checks import check_option
+from .._utils.checks import check_option
 from ._folds import Design
 from ._scores import balanced_accuracy, group_interval, mean_auc, recalls
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
 
-from .._core.checks import check_count, list_names
+from .._utils.checks import check_count, list_names
 
 _USUAL_FOLDS = 5
 

@@ -6,9 +6,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core.checks import check_option
-from .._core.log import Verbose
-from .._core.windows import make_windows
+from .._data.windows import make_windows
+from .._utils.checks import check_option
+from .._utils.log import Verbose
 from ..modes._hilbert import bin_edges, check_freqs, hilbert_power
 from ..modes._locking import Grid, mode_synchrony
 from ..modes._settings import Settings

@@ -11,9 +11,9 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from .._core.checks import check_count, check_option, check_positive
-from .._core.rng import Seed, make_rng
-from .._core.selection import check_info
+from .._results.selection import check_info
+from .._utils.checks import check_count, check_option, check_positive
+from .._utils.rng import Seed, make_rng
 from ..decomposition._hilbert import Bands, Hilbert
 from ._bandwise import BandwisePCA
 from ._modes import ModeFeatures

@@ -6,9 +6,9 @@ import mne
 import numpy as np
 from scipy import fft, signal
 
-from .._core.checks import check_count, check_option, check_positive
-from .._core.log import Verbose
-from .._core.trend import detrend
+from .._data.trend import detrend
+from .._utils.checks import check_count, check_option, check_positive
+from .._utils.log import Verbose
 from ..decomposition._bands import check_below_nyquist
 from ..decomposition._hilbert import Bands, _check_bands
 from ._base import FixedFeatures, spread

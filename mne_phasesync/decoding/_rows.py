@@ -10,9 +10,9 @@ from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import _safe_indexing
 
-from .._core.checks import list_names
-from .._core.log import warn
-from .._core.signals import _load_epochs
+from .._data.signals import _load_epochs
+from .._utils.checks import list_names
+from .._utils.log import warn
 from ._base import FixedFeatures, WindowFeatures
 
 

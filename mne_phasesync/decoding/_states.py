@@ -5,8 +5,8 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core.log import Verbose
-from .._core.rng import Seed
+from .._utils.log import Verbose
+from .._utils.rng import Seed
 from ..decomposition._base import Convolution
 from ..synchrostates._estimator import Synchrostates
 from ._base import WindowFeatures

@@ -7,12 +7,12 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core.checks import check_option
-from .._core.containers import warn_if_few
-from .._core.kinds import average
-from .._core.log import Verbose
-from .._core.pairs import Pairs
-from .._core.trend import detrend
+from .._data.pairs import Pairs
+from .._data.trend import detrend
+from .._results.layout import warn_if_few
+from .._results.quantities import average
+from .._utils.checks import check_option
+from .._utils.log import Verbose
 from ..connectivity._job import Methods, get_measures
 from ..decomposition._base import Convolution, Decomposition
 from ..decomposition._fourier import Fourier, Welch

@@ -7,13 +7,13 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core.checks import list_names
-from .._core.log import Verbose, verbosity, warn
-from .._core.memory import check_fits
-from .._core.picks import resolve_picks
-from .._core.screening import Segment
-from .._core.signals import Recording, Signals, open_signals
-from .._core.windows import _to_samples
+from .._data.picks import resolve_picks
+from .._data.screening import Segment
+from .._data.signals import Recording, Signals, open_signals
+from .._data.windows import to_samples
+from .._utils.checks import list_names
+from .._utils.log import Verbose, verbosity, warn
+from .._utils.memory import check_fits
 from ._base import count_padding
 
 
@@ -116,8 +116,8 @@ def cut_windows(
     owners = _one_each("groups", range(len(y)) if groups is None else groups, len(y))
     sfreq = recordings[0].info["sfreq"]
     margin = count_padding(padding, sfreq)
-    length = _to_samples("window", window, sfreq) + 2 * margin
-    stride = _to_samples("step", window if step is None else step, sfreq)
+    length = to_samples("window", window, sfreq) + 2 * margin
+    stride = to_samples("step", window if step is None else step, sfreq)
     with verbosity(verbose):
         names = _shared_channels(recordings, picks)
         # A flat channel stays, so that it costs its own recording's features alone.

@@ -1,6 +1,6 @@
 """The named frequency bands."""
 
-from .._core.checks import suggest
+from .._utils.checks import suggest
 
 BANDS = {
     "delta": (1.0, 4.0),

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import fft
 
-from .._core.checks import check_count
+from .._utils.checks import check_count
 
 
 @dataclass(frozen=True, eq=False)

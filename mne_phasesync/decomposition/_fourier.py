@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
-from .._core.checks import check_finite, check_positive
-from .._core.trend import detrend
+from .._data.trend import detrend
+from .._utils.checks import check_finite, check_positive
 from ._bands import check_below_nyquist
 from ._base import Decomposition, count_independent
 

@@ -9,9 +9,9 @@ import mne
 import numpy as np
 from scipy import fft, signal
 
-from .._core.checks import check_count, check_option, check_positive
-from .._core.log import logger
-from .._core.memory import check_fits
+from .._utils.checks import check_count, check_option, check_positive
+from .._utils.log import logger
+from .._utils.memory import check_fits
 from ._bands import band_edges, check_below_nyquist
 from ._base import Convolution, FilterBank
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from mne.time_frequency import morlet
 
-from .._core.checks import check_positive
+from .._utils.checks import check_positive
 from ._bands import band_edges, check_below_nyquist
 from ._base import Convolution, FilterBank
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from .._core.screening import Segment
-from .._core.signals import Signals
-from .._core.threads import stop_if_interrupted
-from .._core.trend import detrend, fit_trend, remove_trend
-from .._core.windows import blocks
+from .._data.screening import Segment
+from .._data.signals import Signals
+from .._data.trend import detrend, fit_trend, remove_trend
+from .._utils.memory import blocks
+from .._utils.threads import stop_if_interrupted
 from ._base import Convolution, Decomposition, FilterBank
 
 _FFT_VALUES = 2**21  # samples, of all channels together, in one forward FFT
@@ -161,3 +161,13 @@ class Transform:
             if segment not in self._trends:
                 self._trends[segment] = fit_trend(read, last - first, order)
             return self._trends[segment]
+
+
+def usable_spans(
+    transform: Transform, segment: Segment, span: tuple[int, int], drop_edges: bool
+) -> np.ndarray:
+    """Return the (start, stop), by frequency, of a segment's samples that count."""
+    edges = transform.bank.edges * drop_edges
+    starts = np.maximum(segment.start + edges, span[0])
+    stops = np.maximum(np.minimum(segment.stop - edges, span[1]), starts)
+    return np.column_stack([starts, stops])

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core.checks import check_positive
-from .._core.log import Verbose, verbosity, warn
-from .._core.screening import Segment
-from .._core.signals import Recording, Signals, open_signals
-from .._core.threads import Workers
-from .._core.windows import blocks
+from .._data.screening import Segment
+from .._data.signals import Recording, Signals, open_signals
+from .._utils.checks import check_positive
+from .._utils.log import Verbose, verbosity, warn
+from .._utils.memory import blocks
+from .._utils.threads import Workers
 from ._morlet import Morlet
 from ._transform import Transform
 

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._core.memory import check_fits
+from .._utils.memory import check_fits
 from ._base import Measure
 from ._linear import OfCoherency
 from ._registry import Method, get

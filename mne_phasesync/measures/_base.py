@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._core.kinds import Kind, Symmetry
-from .._core.pairs import Pairs
-from .._core.windows import blocks
+from .._data.pairs import Pairs
+from .._results.quantities import Kind, Symmetry
+from .._utils.memory import blocks
 from ._sums import Observations, Sum, Totals
 
 _CALL_VALUES = 2**19  # coefficients that one call of a user's measure is handed

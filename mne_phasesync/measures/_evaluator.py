@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._core.pairs import Pairs
-from .._core.windows import blocks
+from .._data.pairs import Pairs
+from .._utils.memory import blocks
 from ._base import Measure, SumMeasure
 from ._sums import Observations, Sum, Totals
 

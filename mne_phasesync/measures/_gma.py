@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.checks import check_count
-from .._core.jit import kernel
-from .._core.windows import blocks
+from .._utils.checks import check_count
+from .._utils.jit import kernel
+from .._utils.memory import blocks
 from ._base import BuiltIn
 from ._sums import Observations
 

@@ -6,8 +6,8 @@ from math import exp, isqrt, log, pi
 import numpy as np
 from scipy.special import xlogy
 
-from .._core.checks import check_count
-from .._core.jit import kernel
+from .._utils.checks import check_count
+from .._utils.jit import kernel
 from ._base import SumMeasure
 from ._sums import Observations, Sum, Totals
 

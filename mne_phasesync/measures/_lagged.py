@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._utils.jit import kernel
 from ._base import SumMeasure, ratio
 from ._sums import LAG, LAG_SIGN, LAG_SQUARED, Totals
 

@@ -13,8 +13,8 @@ import numba
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from .._core.jit import kernel
-from .._core.pairs import Pairs
+from .._data.pairs import Pairs
+from .._utils.jit import kernel
 from ._simd import VECTOR_BYTES, above, fill, load, load_two, root, store, store_two
 
 # Each term feeds two sums.

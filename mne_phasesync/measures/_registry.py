@@ -4,8 +4,8 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
 
-from .._core.checks import check_option, suggest
-from .._core.kinds import KINDS, SYMMETRIES
+from .._results.quantities import KINDS, SYMMETRIES
+from .._utils.checks import check_option, suggest
 from ._base import Measure
 from ._gma import GMA
 from ._information import Entropy, MutualInformation

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._core.pairs import Pairs
+from .._data.pairs import Pairs
 from . import _products
 
 

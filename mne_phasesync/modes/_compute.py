@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._core.log import Verbose, verbosity
-from .._core.memory import check_fits
-from .._core.rng import Seed
-from .._core.signals import Recording, Signals, open_signals
+from .._data.signals import Recording, Signals, open_signals
+from .._utils.log import Verbose, verbosity
+from .._utils.memory import check_fits
+from .._utils.rng import Seed
 from ._modes import Modes
 from ._origin import Origin
 from ._schedule import Task, run_sifts

@@ -6,7 +6,7 @@ channels, so that one SIMD vector holds a sample of each.
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._utils.jit import kernel
 from ..measures._simd import VECTOR_BYTES, fill, load, store
 
 LANES = VECTOR_BYTES // 8

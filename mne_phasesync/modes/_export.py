@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._core.checks import list_names
-from .._core.log import warn
-from .._core.screening import Segment
-from .._core.signals import Recording, _unannotated_segments
-from .._core.windows import subtract
+from .._data.screening import Segment
+from .._data.signals import Recording, _unannotated_segments
+from .._data.windows import subtract
+from .._utils.checks import list_names
+from .._utils.log import warn
 
 _LABEL = "BAD_no_modes"
 

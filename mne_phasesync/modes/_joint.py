@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._core.windows import blocks
+from .._utils.memory import blocks
 from . import _envelopes
 from ._directions import make_axes
 from ._envelopes import LANES, SPARE_KNOTS, is_settled, oscillates, subtract_mean

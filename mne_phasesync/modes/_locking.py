@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.checks import check_finite
-from .._core.pairs import Pairs
-from .._core.rng import Seed
-from .._core.windows import Windows
+from .._data.pairs import Pairs
+from .._data.windows import Windows
+from .._utils.checks import check_finite
+from .._utils.rng import Seed
 from ..measures._evaluator import Evaluator
 from ..measures._information import Entropy
 from ._hilbert import analytic, find_bins

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from .._core.checks import check_count, check_finite
-from .._core.files import FileName, read_file, write_file
-from .._core.log import Verbose, verbosity
-from .._core.memory import check_fits
-from .._core.screening import Segment
-from .._core.selection import pick_names
-from .._core.signals import Recording
+from .._data.screening import Segment
+from .._data.signals import Recording
+from .._results.files import FileName, read_file, write_file
+from .._results.selection import pick_names
+from .._utils.checks import check_count, check_finite
+from .._utils.log import Verbose, verbosity
+from .._utils.memory import check_fits
 from . import _hilbert
 from ._export import mark_missing
 from ._origin import Origin

@@ -9,8 +9,8 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._core.info import info_from_state, info_state
-from .._core.signals import Recording, Signals
+from .._data.info import info_from_state, info_state
+from .._data.signals import Recording, Signals
 
 _SHARED_WITH_TFR = ("events", "event_id", "selection", "drop_log", "metadata")
 

@@ -5,10 +5,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._core.memory import check_fits
-from .._core.rng import Seed, make_rng
-from .._core.screening import Segment
-from .._core.threads import Workers, count_threads
+from .._data.screening import Segment
+from .._utils.memory import check_fits
+from .._utils.rng import Seed, make_rng
+from .._utils.threads import Workers, count_threads
 from ._joint import count_groups
 from ._settings import Pace, Settings
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from .._core.checks import check_count, check_option, check_positive
+from .._utils.checks import check_count, check_option, check_positive
 
 ALONE = ("sift", "mask", "ensemble")
 TOGETHER = ("bivariate", "multivariate", "noise_assisted")

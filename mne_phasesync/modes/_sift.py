@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.log import warn
-from .._core.rng import Seed, make_rng
+from .._utils.log import warn
+from .._utils.rng import Seed, make_rng
 from ._envelopes import oscillates
 from ._joint import joint_modes
 from ._settings import MAX_SIFTS, SERIAL, Pace, Settings

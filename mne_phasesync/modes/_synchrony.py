@@ -6,21 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import check_option
-from .._core.choice import PairChoice, choose_pairs
-from .._core.containers import (
-    Container,
-    Quantity,
-    edge_attrs,
-    make_container,
-    warn_if_few,
-)
-from .._core.log import Verbose, verbosity
-from .._core.memory import check_fits
-from .._core.pairs import Pairs
-from .._core.rng import Seed
-from .._core.signals import Recording, Signals, open_signals
-from .._core.windows import make_windows
+from .._data.choice import PairChoice, choose_pairs
+from .._data.pairs import Pairs
+from .._data.signals import Recording, Signals, open_signals
+from .._data.windows import make_windows
+from .._results.layout import Container, edge_attrs, make_container, warn_if_few
+from .._results.quantities import Quantity
+from .._utils.checks import check_option
+from .._utils.log import Verbose, verbosity
+from .._utils.memory import check_fits
+from .._utils.rng import Seed
 from ..measures._information import Entropy
 from ._hilbert import bin_edges, check_freqs
 from ._locking import Grid, mode_synchrony

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import sqrt
 from typing import Any
 
-from .._core.containers import Container
+from .._results.layout import Container
 from ..connectivity import compute_connectivity
 from ..stats import ConditionComparison, compare_conditions
 from ..synchrostates import Segmentation, Synchrostates

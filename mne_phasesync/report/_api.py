@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from .._core.files import FileName
-from .._core.log import Verbose, logger, verbosity, warn
-from .._core.montages import Montage
-from .._core.rng import Seed
+from .._results.files import FileName
+from .._utils.log import Verbose, logger, verbosity, warn
+from .._utils.rng import Seed
+from ..channels._montages import Montage
 from ._result import StudyReport
 from ._settings import make_settings
 from ._study import run_study

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import mne
 import numpy as np
 
-from .._core.checks import list_names
-from .._core.log import warn
-from .._core.memory import check_fits
-from .._core.signals import open_signals
+from .._data.signals import open_signals
+from .._utils.checks import list_names
+from .._utils.log import warn
+from .._utils.memory import check_fits
 from ._events import JOINS, Events, find_events, require
 from ._reading import Source
 from ._settings import Settings

@@ -3,7 +3,7 @@
 import mne
 import numpy as np
 
-from .._core.checks import list_names, suggest
+from .._utils.checks import list_names, suggest
 from ._reading import Source
 
 Events = dict[str, np.ndarray]  # each name's samples, ascending

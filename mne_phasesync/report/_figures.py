@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
 from .. import viz
-from .._core.checks import list_names
-from .._core.containers import Container, quantity_of
-from .._core.log import warn
+from .._results.layout import Container, quantity_of
+from .._utils.checks import list_names
+from .._utils.log import warn
 from ..stats import ConditionComparison
 from ..stats._ks import has_order
 from ..synchrostates import Segmentation, Synchrostates

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import mne
 
-from .._core.files import FileName
+from .._results.files import FileName
 from ._folder import MARKER, checksum
 from ._text import printable, slug
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from .._core.files import replacing
+from .._results.files import replacing
 
 MARKER = ".mne-phasesync.json"
 RECORD = "record.json"

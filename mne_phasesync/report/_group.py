@@ -14,8 +14,8 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core.rng import make_rng
-from .._core.signals import open_signals
+from .._data.signals import open_signals
+from .._utils.rng import make_rng
 from ..synchrostates import Synchrostates
 from ..synchrostates._fitting import find_states, gather_patterns
 from ._analysis import decimation, label, make_model

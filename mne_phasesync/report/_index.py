@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from .._core.checks import list_names
+from .._utils.checks import list_names
 from ..synchrostates import Synchrostates
 from ._figures import mappable_channels
 from ._finding import Entry

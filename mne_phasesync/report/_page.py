@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from sklearn.metrics import adjusted_rand_score
 
-from .._core.containers import Container
+from .._results.layout import Container
 from ..stats import ConditionComparison
 from . import _figures as figures
 from ._analysis import BandResult, decimation

@@ -14,8 +14,8 @@ import joblib
 from joblib.parallel import get_active_backend
 from threadpoolctl import threadpool_limits
 
-from .._core.log import verbosity
-from .._core.threads import count_threads
+from .._utils.log import verbosity
+from .._utils.threads import count_threads
 
 Task = Callable[[int], Any]  # takes the number of threads that it may use
 Tell = Callable[[str], None]

@@ -6,11 +6,11 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .._core.channels import standardize
-from .._core.checks import list_names
-from .._core.log import warn
-from .._core.picks import resolve_picks
-from .._core.signals import Recording
+from .._data.picks import resolve_picks
+from .._data.signals import Recording
+from .._utils.checks import list_names
+from .._utils.log import warn
+from ..channels._standardize import standardize
 from ..simulation import SynchrostateTruth, simulate_synchrostate_epochs
 from ._finding import NEEDS_HEADER, event_files
 from ._settings import Band, Settings

@@ -13,9 +13,9 @@ import mne
 import numpy as np
 
 from .. import __version__, measures
-from .._core.checks import check_count, check_finite, check_option, check_positive
-from .._core.montages import Montage, as_montage
-from .._core.rng import make_rng
+from .._utils.checks import check_count, check_finite, check_option, check_positive
+from .._utils.rng import make_rng
+from ..channels._montages import Montage, as_montage
 from ..decomposition import Morlet
 from ..decomposition._bands import BANDS, band_edges
 from ._text import slug

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._core.files import FileName
+from .._results.files import FileName
 from ..synchrostates import Synchrostates, read_synchrostates
 from ._finding import Entry, find_recordings, fingerprint
 from ._folder import (

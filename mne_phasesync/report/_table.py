@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 
-from .._core.containers import Container, quantity_of
-from .._core.kinds import average
-from .._core.selection import Selection
+from .._results.layout import Container, quantity_of
+from .._results.quantities import average
+from .._results.selection import Selection
 from ..stats import ConditionComparison
 from ..stats._ks import has_order
 from ..synchrostates import Segmentation

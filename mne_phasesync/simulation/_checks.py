@@ -1,7 +1,7 @@
 """Argument checks that the simulations share."""
 
-from .._core.checks import check_positive
-from .._core.memory import check_fits
+from .._utils.checks import check_positive
+from .._utils.memory import check_fits
 from ._head import Head
 
 _WORKING_COPIES = 6  # of one trial, while its noise is shaped and its signal added

@@ -3,9 +3,9 @@
 import mne
 import numpy as np
 
-from .._core.checks import check_count, check_not_negative, check_positive
-from .._core.montages import Montage
-from .._core.rng import Seed, make_rng
+from .._utils.checks import check_count, check_not_negative, check_positive
+from .._utils.rng import Seed, make_rng
+from ..channels._montages import Montage
 from ._background import make_background
 from ._checks import check_freq, check_size
 from ._head import Head, make_head

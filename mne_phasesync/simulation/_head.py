@@ -6,8 +6,8 @@ from functools import lru_cache
 import mne
 import numpy as np
 
-from .._core.checks import list_names
-from .._core.montages import Montage, as_montage
+from .._utils.checks import list_names
+from ..channels._montages import Montage, as_montage
 
 _N_SOURCES = 200
 _SOURCE_RADIUS = 0.7  # of the scalp's radius; the brain ends at 0.9

@@ -5,12 +5,12 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core.checks import check_count, check_finite, check_positive, list_names
-from .._core.jit import kernel
-from .._core.log import warn
-from .._core.memory import check_fits
-from .._core.rng import Seed, make_rng
-from .._core.signals import Recording, Signals, open_signals
+from .._data.signals import Recording, Signals, open_signals
+from .._utils.checks import check_count, check_finite, check_positive, list_names
+from .._utils.jit import kernel
+from .._utils.log import warn
+from .._utils.memory import check_fits
+from .._utils.rng import Seed, make_rng
 from ._recording import make_recording
 
 _NAMES = ["driver", "response"]

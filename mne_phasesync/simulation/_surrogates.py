@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import check_option
-from .._core.log import Verbose, verbosity
-from .._core.memory import check_fits
-from .._core.rng import Seed, make_rng
-from .._core.signals import Recording, Signals, open_signals
+from .._data.signals import Recording, Signals, open_signals
+from .._utils.checks import check_option
+from .._utils.log import Verbose, verbosity
+from .._utils.memory import check_fits
+from .._utils.rng import Seed, make_rng
 from ._surrogates_arrays import iaaft, randomize_phases, shift_in_time, shuffle_trials
 
 _WITHIN_SEGMENT: dict[str, Callable[..., np.ndarray]] = {

@@ -7,9 +7,14 @@ import mne
 import numpy as np
 from scipy import fft, ndimage
 
-from .._core.checks import check_count, check_finite, check_not_negative, check_positive
-from .._core.memory import check_fits
-from .._core.rng import Seed, make_rng
+from .._utils.checks import (
+    check_count,
+    check_finite,
+    check_not_negative,
+    check_positive,
+)
+from .._utils.memory import check_fits
+from .._utils.rng import Seed, make_rng
 from ._background import power_law_noise
 from ._recording import make_recording
 

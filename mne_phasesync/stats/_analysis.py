@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import list_names
-from .._core.containers import Container, check_container, quantity_of
-from .._core.links import stored_pairs
-from .._core.log import verbosity
-from .._core.signals import Recording
+from .._data.signals import Recording
+from .._results.layout import Container, check_container, quantity_of
+from .._results.links import stored_pairs
+from .._utils.checks import list_names
+from .._utils.log import verbosity
 from ..connectivity._compute import compute_connectivity
 from ..connectivity._job import Job, is_list, make_job
 from ..measures._base import Measure

@@ -5,15 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.containers import (
-    Container,
-    Quantity,
-    edge_mask,
-    make_container,
-    quantity_of,
-)
-from .._core.kinds import average, mirror
-from .._core.links import links_of, stored_pairs, with_all_axes
+from .._results.layout import Container, edge_mask, make_container, quantity_of
+from .._results.links import links_of, stored_pairs, with_all_axes
+from .._results.quantities import Quantity, average, mirror
 
 # What a container sets itself, and what holds for one input alone.
 _NOT_INHERITED = {

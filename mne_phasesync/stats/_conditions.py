@@ -7,10 +7,10 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._core.containers import Container
-from .._core.log import Verbose, verbosity
-from .._core.rng import Seed
-from .._core.threads import Workers
+from .._results.layout import Container
+from .._utils.log import Verbose, verbosity
+from .._utils.rng import Seed
+from .._utils.threads import Workers
 from ..decomposition._base import Decomposition
 from ._analysis import Analysis
 from ._cells import Cells, difference_of, subtract

@@ -9,12 +9,12 @@ import mne
 import numpy as np
 from scipy import sparse, stats
 
-from .._core.checks import check_count, check_option
-from .._core.containers import Container, Quantity, check_container
-from .._core.kinds import average, from_linear, to_linear
-from .._core.log import Verbose, verbosity, warn
-from .._core.memory import check_fits
-from .._core.rng import Seed, make_rng
+from .._results.layout import Container, check_container
+from .._results.quantities import Quantity, average, from_linear, to_linear
+from .._utils.checks import check_count, check_option
+from .._utils.log import Verbose, verbosity, warn
+from .._utils.memory import check_fits
+from .._utils.rng import Seed, make_rng
 from ._analysis import check_alike
 from ._cells import Cells, difference_of, mean_over_epochs, subtract
 from ._result import PValues

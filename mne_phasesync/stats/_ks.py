@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from scipy.stats import ks_2samp
 
-from .._core.containers import Quantity
+from .._results.quantities import Quantity
 from ._tally import TIE
 
 

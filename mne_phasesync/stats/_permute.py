@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._core.containers import Container
-from .._core.kinds import from_linear, to_linear
-from .._core.log import verbosity, warn
-from .._core.signals import Recording, Signals, open_signals
-from .._core.threads import Workers
+from .._data.signals import Recording, Signals, open_signals
+from .._results.layout import Container
+from .._results.quantities import from_linear, to_linear
+from .._utils.log import verbosity, warn
+from .._utils.threads import Workers
 from ..connectivity._job import Job
 from ._analysis import Analysis, check_alike, check_same_names
 from ._cells import Cells, mean_over_epochs, subtract

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from .._core.kinds import from_linear, to_linear
-from .._core.pairs import Pairs
-from .._core.threads import Workers
-from .._core.windows import blocks
+from .._data.pairs import Pairs
+from .._results.quantities import from_linear, to_linear
+from .._utils.memory import blocks
+from .._utils.threads import Workers
 from ..connectivity._job import Job
 from ..measures._evaluator import Evaluator
 from ..measures._sums import LAG_SIGN, PHASOR, Sum

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.checks import check_finite
-from .._core.containers import Container
+from .._results.layout import Container
+from .._utils.checks import check_finite
 from ._cells import Cells
 
 

@@ -9,13 +9,13 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._core.checks import check_positive
-from .._core.containers import warn_if_few
-from .._core.log import Verbose, verbosity
-from .._core.rng import Seed
-from .._core.signals import Signals, open_signals
-from .._core.threads import Workers
-from .._core.windows import make_windows
+from .._data.signals import Signals, open_signals
+from .._data.windows import make_windows
+from .._results.layout import warn_if_few
+from .._utils.checks import check_positive
+from .._utils.log import Verbose, verbosity
+from .._utils.rng import Seed
+from .._utils.threads import Workers
 from ..decomposition._morlet import Morlet
 from ._analysis import Analysis
 from ._ks import check_has_order, ks_statistic, plain_ks_p_value

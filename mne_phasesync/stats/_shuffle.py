@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from .._core.pairs import Pairs
-from .._core.threads import Workers
-from .._core.windows import blocks
+from .._data.pairs import Pairs
+from .._utils.memory import blocks
+from .._utils.threads import Workers
 from ..connectivity._job import Job
 from ..measures._evaluator import Evaluator
 from ._cells import Cells

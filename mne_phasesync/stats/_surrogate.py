@@ -8,12 +8,13 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core.checks import check_option
-from .._core.containers import Container, Quantity, quantity_of
-from .._core.log import Verbose, verbosity, warn
-from .._core.rng import Seed
-from .._core.signals import Recording, open_signals
-from .._core.threads import Workers
+from .._data.signals import Recording, open_signals
+from .._results.layout import Container, quantity_of
+from .._results.quantities import Quantity
+from .._utils.checks import check_option
+from .._utils.log import Verbose, verbosity, warn
+from .._utils.rng import Seed
+from .._utils.threads import Workers
 from ..decomposition._base import Decomposition
 from ..measures._phase import PhaseLag
 from ..measures._registry import get

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from .._core.checks import check_count
-from .._core.log import Verbose, verbosity
-from .._core.memory import check_fits
-from .._core.rng import Seed, make_rng
-from .._core.signals import Recording, open_signals
-from .._core.threads import Workers, count_threads
+from .._data.signals import Recording, open_signals
+from .._utils.checks import check_count
+from .._utils.log import Verbose, verbosity
+from .._utils.memory import check_fits
+from .._utils.rng import Seed, make_rng
+from .._utils.threads import Workers, count_threads
 from ..synchrostates._estimator import Synchrostates
 from ..synchrostates._fitting import _blas
 from ..synchrostates._kmeans import find_knee, kmeans, scan_kmeans

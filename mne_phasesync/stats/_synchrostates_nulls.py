@@ -6,7 +6,7 @@ from math import prod
 
 import numpy as np
 
-from .._core.memory import check_fits
+from .._utils.memory import check_fits
 from ..simulation._surrogates_arrays import draw_turns
 from ..synchrostates._fitting import spread
 from ..synchrostates._patterns import Phases

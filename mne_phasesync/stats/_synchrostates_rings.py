@@ -12,9 +12,9 @@ from math import ceil
 import numpy as np
 from scipy import fft
 
-from .._core.memory import check_fits
-from .._core.screening import Segment
-from .._core.trend import detrend
+from .._data.screening import Segment
+from .._data.trend import detrend
+from .._utils.memory import check_fits
 from ..decomposition._base import FilterBank
 from ..decomposition._transform import _response
 from ..simulation._surrogates_arrays import end_ramp

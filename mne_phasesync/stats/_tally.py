@@ -6,11 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from scipy.stats import false_discovery_control
 
-from .._core.checks import check_count, check_option
-from .._core.jit import kernel
-from .._core.memory import check_fits
-from .._core.rng import Seed, make_rng
-from .._core.windows import blocks
+from .._utils.checks import check_count, check_option
+from .._utils.jit import kernel
+from .._utils.memory import blocks, check_fits
+from .._utils.rng import Seed, make_rng
 
 Role = Literal["observed", "pilot", "null"]
 

@@ -6,10 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from .._core.kinds import from_linear, to_linear
-from .._core.memory import check_fits
-from .._core.threads import Workers
-from .._core.windows import blocks
+from .._results.quantities import from_linear, to_linear
+from .._utils.memory import blocks, check_fits
+from .._utils.threads import Workers
 from ..connectivity._job import Job
 from ..decomposition._fourier import Fourier, Welch
 from ..decomposition._transform import Transform

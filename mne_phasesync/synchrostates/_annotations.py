@@ -9,8 +9,8 @@ from typing import Any, Self
 import mne
 import numpy as np
 
-from .._core.log import warn
-from .._core.signals import Signals
+from .._data.signals import Signals
+from .._utils.log import warn
 
 _FAR = 1e9  # seconds; longer than any recording
 _ROUNDING = 1e-6  # seconds

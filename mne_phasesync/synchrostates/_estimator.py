@@ -8,12 +8,12 @@ import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.checks import check_count, check_option
-from .._core.containers import Container
-from .._core.files import FileName
-from .._core.log import Verbose, logger, verbosity
-from .._core.rng import Seed, make_rng
-from .._core.signals import Recording, Signals
+from .._data.signals import Recording, Signals
+from .._results.files import FileName
+from .._results.layout import Container
+from .._utils.checks import check_count, check_option
+from .._utils.log import Verbose, logger, verbosity
+from .._utils.rng import Seed, make_rng
 from ..decomposition._base import Decomposition
 from ._fitted import FittedStates
 from ._fitting import Search, States, find_states

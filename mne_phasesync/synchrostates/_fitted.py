@@ -7,10 +7,10 @@ import mne
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.checks import check_option
-from .._core.containers import Container
-from .._core.info import resampled_info
-from .._core.selection import info_of, pick_names
+from .._data.info import resampled_info
+from .._results.layout import Container
+from .._results.selection import info_of, pick_names
+from .._utils.checks import check_option
 from ._maps import state_maps
 from ._matching import check_order, match_states, on_shared_channels
 from ._source import name_order

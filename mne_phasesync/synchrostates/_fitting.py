@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from .._core.log import logger, warn
-from .._core.memory import check_fits
-from .._core.threads import Workers
+from .._utils.log import logger, warn
+from .._utils.memory import check_fits
+from .._utils.threads import Workers
 from ._kmeans import cluster_means, find_knee, scan_kmeans
 from ._patterns import unpack
 from ._source import PatternSource

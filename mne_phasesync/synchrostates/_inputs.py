@@ -4,9 +4,9 @@ from typing import Any
 
 import mne
 
-from .._core.checks import list_names
-from .._core.log import warn
-from .._core.signals import Recording, Signals, open_signals
+from .._data.signals import Recording, Signals, open_signals
+from .._utils.checks import list_names
+from .._utils.log import warn
 
 
 def as_list(insts: Any) -> list[Recording]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._utils.jit import kernel
 
 _CANDIDATES = 3  # tried for each seed of greedy k-means++
 _MOST_SWEEPS = 1000  # every move lowers the cost, so this only bounds the time

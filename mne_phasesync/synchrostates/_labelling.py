@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import check_finite
-from .._core.jit import kernel
+from .._utils.checks import check_finite
+from .._utils.jit import kernel
 from ._annotations import Clock
 from ._dynamics import Chain
 from ._fitting import label_nearest

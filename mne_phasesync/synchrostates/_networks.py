@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import list_names
-from .._core.containers import Container, Quantity, make_container, warn_if_few
-from .._core.log import warn
-from .._core.screening import Segment
-from .._core.windows import blocks
+from .._data.screening import Segment
+from .._results.layout import Container, make_container, warn_if_few
+from .._results.quantities import Quantity
+from .._utils.checks import list_names
+from .._utils.log import warn
+from .._utils.memory import blocks
 from ._dynamics import Chain
 from ._fitting import pattern_workers
 from ._segmentation import Segmentation

@@ -9,7 +9,7 @@ from math import isqrt
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._utils.jit import kernel
 
 DIFFERENCES = ("circular", "absolute")
 _TILE = 8  # times transposed together, so that each cache line is read once

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
-from .._core.checks import check_count
+from .._utils.checks import check_count
 from ._fitting import Search, States, find_states, label_nearest
 from ._kmeans import find_knee
 from ._matching import match_states

@@ -8,8 +8,8 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._core.checks import check_count, check_option
-from .._core.files import FileName, read_file, write_file
+from .._results.files import FileName, read_file, write_file
+from .._utils.checks import check_count, check_option
 from ._annotations import Clock, annotate
 from ._dynamics import Chain, count_hits, count_steps, cross_validation, tabulate
 from ._storage import refusing_damage

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core.screening import Segment
-from .._core.signals import Signals
-from .._core.threads import Workers
-from .._core.windows import blocks
+from .._data.screening import Segment
+from .._data.signals import Signals
+from .._utils.memory import blocks
+from .._utils.threads import Workers
 from ..decomposition._base import Decomposition
 from ..decomposition._transform import Transform
 from ._patterns import Phases

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.files import FileName, read_file, write_file
-from .._core.info import info_from_state, info_state
+from .._data.info import info_from_state, info_state
+from .._results.files import FileName, read_file, write_file
 from ..decomposition import Hilbert, Morlet
 
 _DECOMPOSITIONS = {"Morlet": Morlet, "Hilbert": Hilbert}

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._core.checks import check_count, check_finite
-from .._core.containers import Container, quantity_of
-from .._core.links import Links
-from .._core.selection import Selection
+from .._results.layout import Container, quantity_of
+from .._results.links import Links
+from .._results.selection import Selection
+from .._utils.checks import check_count, check_finite
 from ._style import Limits, finish, plain
 from ._tfr import plot_connectivity_tfr
 

@@ -10,9 +10,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from .._core.checks import check_count
-from .._core.containers import Container, Quantity
-from .._core.selection import Selection, pick_names
+from .._results.layout import Container
+from .._results.quantities import Quantity
+from .._results.selection import Selection, pick_names
+from .._utils.checks import check_count
 from ._layout import Head, positioned_info, project_head
 from ._style import (
     Limits,

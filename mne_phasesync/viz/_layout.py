@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from scipy.spatial import KDTree
 
-from .._core.checks import list_names
-from .._core.selection import info_of
+from .._results.selection import info_of
+from .._utils.checks import list_names
 
 _SAME_PLACE = 1e-6  # metres
 FEWEST_FOR_A_MAP = 2

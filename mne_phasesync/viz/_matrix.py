@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._core.containers import Container
-from .._core.picks import channel_name
-from .._core.selection import Selection
+from .._data.picks import channel_name
+from .._results.layout import Container
+from .._results.selection import Selection
 from ._style import (
     NO_VALUE,
     Limits,

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from mne.defaults import DEFAULTS
 
-from .._core.checks import list_names
+from .._utils.checks import list_names
 from ._style import finish, open_axes, plain
 
 _MOST_IN_LEGEND = 10  # beyond this the colours repeat

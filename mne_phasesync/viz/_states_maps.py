@@ -12,7 +12,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
-from .._core.checks import check_positive
+from .._utils.checks import check_positive
 from ._layout import draw_topomap, positioned_info
 from ._states import open_heads, title_state
 from ._style import PHASE_TICKS, finish

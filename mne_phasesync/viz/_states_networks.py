@@ -8,9 +8,9 @@ import mne
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._core.checks import check_count
-from .._core.containers import Container, quantity_of
-from .._core.selection import Selection, pick_names
+from .._results.layout import Container, quantity_of
+from .._results.selection import Selection, pick_names
+from .._utils.checks import check_count
 from ._head import draw_connections, rank_connections
 from ._layout import positioned_info, project_head
 from ._states import open_heads, title_state

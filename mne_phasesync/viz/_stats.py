@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from .._core.containers import Container, Quantity
-from .._core.links import is_listed
-from .._core.selection import Selection, pick_names
+from .._results.layout import Container
+from .._results.links import is_listed
+from .._results.quantities import Quantity
+from .._results.selection import Selection, pick_names
 from ._layout import FEWEST_FOR_A_MAP, positioned_info
 from ._matrix import plot_connectivity_matrix
 from ._style import choose_scale, describe, finish, open_axes, plain

@@ -10,9 +10,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
 
-from .._core.checks import check_finite
-from .._core.containers import Quantity
-from .._core.selection import Selection
+from .._results.quantities import Quantity
+from .._results.selection import Selection
+from .._utils.checks import check_finite
 
 NO_VALUE = "0.6"  # a grey that none of the default colour maps holds
 PHASE_TICKS = np.pi * np.linspace(-1, 1, 5), ["$-π$", "$-π/2$", "$0$", "$π/2$", "$π$"]

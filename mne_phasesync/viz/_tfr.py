@@ -9,10 +9,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from .._core.checks import check_option
-from .._core.containers import Container
-from .._core.links import Links, is_listed
-from .._core.selection import Reduced, Selection
+from .._results.layout import Container
+from .._results.links import Links, is_listed
+from .._results.selection import Reduced, Selection
+from .._utils.checks import check_option
 from ._style import (
     NO_VALUE,
     PHASE_TICKS,

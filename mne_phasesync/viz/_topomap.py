@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._core.containers import Container
-from .._core.selection import Selection, pick_names
+from .._results.layout import Container
+from .._results.selection import Selection, pick_names
 from ._layout import FEWEST_FOR_A_MAP, Head, draw_topomap, positioned_info, project_head
 from ._style import (
     Limits,

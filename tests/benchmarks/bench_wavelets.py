@@ -7,8 +7,8 @@ import pycwt
 
 import mne_phasesync as mps
 from tests.benchmarks.timing import best_time, in_fresh_process, report
-from tests.connectivity.wavelet_reference import coherency
 from tests.helpers import make_raw, noise
+from tests.wavelets.wavelet_reference import coherency
 
 SFREQ, N_CYCLES, PER_OCTAVE, N_FREQS = 250.0, 6.0, 12, 40
 SPARE_MB = 400

@@ -12,8 +12,8 @@ from scipy import signal
 from sklearn.base import clone
 
 from mne_phasesync import Fourier, Hilbert, Morlet
-from mne_phasesync._core.signals import open_signals
-from mne_phasesync._core.trend import detrend
+from mne_phasesync._data.signals import open_signals
+from mne_phasesync._data.trend import detrend
 from mne_phasesync.decomposition._transform import Transform
 from tests.helpers import make_raw, noise
 

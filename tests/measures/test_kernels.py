@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from mne_phasesync import measures
-from mne_phasesync._core.pairs import Pairs
+from mne_phasesync._data.pairs import Pairs
 from mne_phasesync.measures import _products
 from tests import reference
 from tests.helpers import noise

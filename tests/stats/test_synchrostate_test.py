@@ -5,7 +5,7 @@ import pytest
 from sklearn.base import clone
 
 from mne_phasesync import Hilbert, Morlet, Synchrostates
-from mne_phasesync._core.signals import open_signals
+from mne_phasesync._data.signals import open_signals
 from mne_phasesync.simulation import make_surrogate
 from mne_phasesync.stats import synchrostate_test
 from mne_phasesync.stats._synchrostates_nulls import ShiftedTrials, TurnedPhases
@@ -216,7 +216,7 @@ def test_plot_shows_the_nulls_behind_the_p_values():
 
 
 def test_progress_bar(capsys, monkeypatch):
-    monkeypatch.setattr("mne_phasesync._core.threads._BAR_DELAY", 0)
+    monkeypatch.setattr("mne_phasesync._utils.threads._BAR_DELAY", 0)
     run(make_epochs(noise(3, 3, 200)), n=2, verbose=True)
     assert "Surrogates: 100%" in capsys.readouterr().err
 

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_phasesync as mps
-from mne_phasesync._core.files import read_file, write_file
+from mne_phasesync._results.files import read_file, write_file
 from tests.helpers import make_epochs, make_raw, noise
 from tests.synchrostates.planted import plant, random_lags
 

@@ -14,9 +14,9 @@ import numpy as np
 
 import mne_phasesync as mps
 from tests import reference
-from tests.connectivity.wavelet_reference import coherency
 from tests.decomposition.test_tuning import burst
 from tests.helpers import make_epochs, make_raw, noise
+from tests.wavelets.wavelet_reference import coherency
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "plot_henon_comparison.py"
 N_EPOCHS, N_TIMES = 159, 1024  # so that a p-value can be exactly 0.05

@@ -3,7 +3,8 @@
 import mne
 import numpy as np
 
-from mne_phasesync._core.containers import Quantity, make_container, pairs_of
+from mne_phasesync._results.layout import make_container, pairs_of
+from mne_phasesync._results.quantities import Quantity
 
 NAMES = ["Fz", "C3", "C4", "Pz", "O1", "O2"]
 FREQS = np.array([8.0, 10.0, 12.0])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from mne_phasesync._core.selection import pick_names
+from mne_phasesync._results.selection import pick_names
 from mne_phasesync.viz._layout import draw_topomap, positioned_info, project_head
 from tests.viz.scenes import NAMES, placed_info, shown
 

@@ -1,1 +1,0 @@
-"""What every analysis shares: input, output, windows, threads and files."""

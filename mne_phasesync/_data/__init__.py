@@ -1,0 +1,1 @@
+"""The one door for input: any recording in, screened signals out."""

@@ -1,0 +1,62 @@
+"""Choosing channels, with MNE's meaning of ``picks``."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._utils.checks import list_names, suggest
+
+
+def resolve_picks(info: mne.Info, picks: Any) -> np.ndarray:
+    """Return the positions of the picked channels; None picks the good data ones."""
+    if picks is not None and not isinstance(picks, slice):
+        _refuse_unknown(info, np.atleast_1d(np.asarray(picks, object)).tolist())
+    types = info.get_channel_types()
+    # MNE offers its picking rules only as a method, so pick from an empty stand-in.
+    # No verbose here: it sets a global level, which concurrent callers would leave set.
+    bare = mne.create_info(info.ch_names, info["sfreq"], types)
+    bare["bads"] = list(info["bads"])
+    stand_in = mne.EvokedArray(np.zeros((len(types), 1)), bare)
+    try:
+        stand_in.pick("data" if picks is None else picks, "bads")
+    except ValueError as error:
+        raise ValueError(
+            f"picks={picks!r} selects no good channel among types "
+            f"{list_names(sorted(set(types)))}. Pass other picks, or check "
+            "info['bads'] and the channel types."
+        ) from error
+    positions = [info.ch_names.index(name) for name in stand_in.ch_names]
+    if picks is None:
+        positions = [index for index in positions if types[index] != "ref_meg"]
+    return np.array(positions, int)
+
+
+def _refuse_unknown(info: mne.Info, picks: Sequence[Any]) -> None:
+    if len(set(picks)) < len(picks):
+        raise ValueError(f"picks names a channel twice: {list_names(picks)}.")
+    groups = {"all", "data", "meg", "fnirs", "eyetrack"}
+    groups.update(mne.io.get_channel_type_constants())
+    for pick in picks:
+        if pick not in groups:
+            channel_name(info.ch_names, pick)
+
+
+def channel_name(ch_names: Sequence[str], channel: Any) -> str:
+    """Return the name of a channel given by name or by position in ``ch_names``."""
+    if isinstance(channel, Integral) and not isinstance(channel, bool):
+        if not -len(ch_names) <= int(channel) < len(ch_names):
+            raise ValueError(
+                f"There is no channel at position {channel}: the positions run from "
+                f"0 to {len(ch_names) - 1}."
+            )
+        return ch_names[int(channel)]
+    if not isinstance(channel, str):
+        raise TypeError(f"Give a channel by name or by position, got {channel!r}.")
+    if channel not in ch_names:
+        raise ValueError(
+            f"There is no channel {str(channel)!r}. {suggest(channel, ch_names)}"
+        )
+    return str(channel)

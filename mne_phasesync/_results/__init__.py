@@ -1,0 +1,1 @@
+"""The one way out: results, their containers, and our files."""

@@ -1,0 +1,363 @@
+"""Choosing from a connectivity container and averaging it, a few rows at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._data.picks import channel_name, resolve_picks
+from .._utils.checks import check_finite, check_option, list_names
+from .._utils.log import warn
+from .layout import Container, edge_mask, quantity_of
+from .links import Links, blocks_of, is_listed, links_of, raveled_mask, with_all_axes
+from .quantities import (
+    Kind,
+    Quantity,
+    Symmetry,
+    average,
+    from_linear,
+    mirror,
+    to_linear,
+)
+
+_ROUNDING = 1e-9  # in seconds or Hz
+# Each real part of a complex value: how to take it, its name, its kind, and its
+# symmetry when the whole is hermitian.
+_PARTS: dict[str, tuple[Any, str, Kind, Symmetry]] = {
+    "abs": (np.abs, "magnitude", "unsigned", "symmetric"),
+    "real": (np.real, "real part", "signed", "symmetric"),
+    "imag": (np.imag, "imaginary part", "signed", "antisymmetric"),
+    "phase": (np.angle, "phase (rad)", "circular", "antisymmetric"),
+}
+
+
+def check_info(info: mne.Info) -> None:
+    """Refuse anything that is not an Info."""
+    if not isinstance(info, mne.Info):
+        raise TypeError(
+            f"info must be an mne.Info, such as epochs.info, got {type(info).__name__}."
+        )
+
+
+def info_of(info: mne.Info, names: Sequence[str]) -> mne.Info:
+    """Return a copy of ``info`` with the channels ``names``, in that order."""
+    check_info(info)
+    if missing := [name for name in names if name not in info.ch_names]:
+        raise ValueError(
+            f"info has no channel {list_names(missing)}. Pass the info of the data that "
+            "the result was computed from."
+        )
+    order = [info.ch_names.index(name) for name in names]
+    return mne.pick_info(info, order, verbose="error")
+
+
+def pick_names(info: mne.Info, names: Sequence[str], picks: Any) -> list[str]:
+    """Return those of ``names`` that MNE's ``picks`` selects; None selects all."""
+    check_info(info)
+    if picks is None:
+        return list(names)
+    if isinstance(picks, str) and picks in ("planar1", "planar2"):
+        chosen = mne.pick_types(info, meg=picks)
+    else:
+        chosen = resolve_picks(info, picks)
+    picked = {info.ch_names[index] for index in chosen}
+    if picked.isdisjoint(names):
+        raise ValueError(
+            f"picks={picks!r} selects none of the result's channels: {list_names(names)}."
+        )
+    return [name for name in names if name in picked]
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """Averages, and whether the mask held at least one value that went into each."""
+
+    values: np.ndarray
+    marked: np.ndarray
+    pooled: bool  # whether any average is of more than one value
+
+
+class Selection:
+    """Some epochs, frequencies and times of a container, as real values.
+
+    Nothing is copied until a reduction is asked for. Those average over epochs, and over
+    whichever of ``"freqs"`` and ``"times"`` is not in ``keep``. ``at`` chooses the
+    samples nearest to some times. Of complex values, ``part`` is taken before averaging.
+    """
+
+    def __init__(
+        self,
+        con: Container,
+        *,
+        fmin: float | None = None,
+        fmax: float | None = None,
+        tmin: float | None = None,
+        tmax: float | None = None,
+        at: Any = None,
+        epoch: Any = None,
+        edges: str = "drop",
+        part: str | None = None,
+        mask: Any = None,
+    ) -> None:
+        check_option("edges", edges, ("drop", "keep"))
+        self.quantity, self._take_part = _real_quantity(quantity_of(con), part)
+        self.con, self.names = con, [str(name) for name in con.names]
+        self.links = links_of(con, self.quantity.symmetry)
+        self.epochs = _choose_epochs(con, epoch)
+        self._freqs = _choose_range(con, "freqs", fmin, fmax)
+        self._times = _choose_range(con, "times", tmin, tmax)
+        if at is not None:
+            if tmin is not None or tmax is not None:
+                raise ValueError("Give times, or tmin and tmax, not both.")
+            self._times = _choose_nearest(con, at)
+        # An axis that the container lacks has the one coordinate 0.
+        self.freqs = _coordinates(con, "freqs")[self._freqs]
+        self.times = _coordinates(con, "times")[self._times]
+        self.in_edge = np.zeros((len(self.freqs), len(self.times)), bool)
+        if self.has("freqs") and self.has("times"):
+            self.in_edge = edge_mask(con)[np.ix_(self._freqs, self._times)]
+        self.drops_edges = edges == "drop" and len(self.times) > 1
+        self._data = with_all_axes(con, con.get_data("raveled"))
+        self._mask = (
+            None if mask is None else with_all_axes(con, raveled_mask(con, mask))
+        )
+
+    def has(self, dim: str) -> bool:
+        """Tell whether the container has ``"epochs"``, ``"freqs"`` or ``"times"``."""
+        return dim in self.con.dims
+
+    @property
+    def bands(self) -> list[str]:
+        """The band's name for each chosen frequency; empty unless each is a band."""
+        names = np.atleast_1d(self.con.attrs.get("band_names", []))
+        if len(names) != self._data.shape[2]:
+            return []
+        return [str(name) for name in names[self._freqs]]
+
+    def seed(self, seed_channel: Any = None) -> str | None:
+        """Name the seed: the one asked for, else the one that all listed pairs share."""
+        if seed_channel is not None:
+            return channel_name(self.names, seed_channel)
+        seeds = np.unique(self.links.seeds[~self.links.mirrored])
+        shared = len(seeds) == 1 and (~self.links.mirrored).sum() > 1
+        return self.names[seeds[0]] if shared and is_listed(self.con) else None
+
+    def matrix(self, names: Sequence[str]) -> Reduced:
+        """Return (seed, target) values. The diagonal, and pairs not computed, are NaN."""
+        links, places = self._among(names)
+        cells = places[links.seeds] * len(names) + places[links.targets]
+        shape = len(names), len(names)
+        flat = self._pool(links, cells, len(names) ** 2, ())
+        return Reduced(
+            flat.values.reshape(shape), flat.marked.reshape(shape), flat.pooled
+        )
+
+    def by_channel(
+        self, names: Sequence[str], seed: str | None, keep: Sequence[str] = ()
+    ) -> Reduced:
+        """Return (channel, freq, time) values from ``seed``, or each channel's strength.
+
+        Strength is the mean of a channel's values towards the others in ``names``.
+        """
+        if seed is not None:
+            places = self._places(names)
+            links = self.links[self.links.seeds == self.names.index(seed)]
+            links = links[places[links.targets] >= 0]
+            return self._pool(links, places[links.targets], len(names), keep)
+        links, places = self._among(names)
+        if not is_listed(self.con) and len(links) < len(names) * (len(names) - 1):
+            raise ValueError(
+                f"This result holds {self.quantity.method!r} in one direction of each "
+                "pair, and how the other follows is unknown, so channels have no "
+                "strength. Compute both directions with indices, or plot the matrix."
+            )
+        return self._pool(links, places[links.seeds], len(names), keep)
+
+    def choose_pair(self, pair: Any) -> Links:
+        """Return the link of ``pair``, or for None each stored pair of two channels."""
+        links = self.links
+        if pair is None:
+            return links[~links.mirrored & (links.seeds != links.targets)]
+        if (
+            isinstance(pair, str)
+            or np.ndim(np.asarray(pair, object)) != 1
+            or len(pair) != 2
+        ):
+            raise ValueError(
+                f"pair must be two channels, (seed, target), got {pair!r}."
+            )
+        seed, target = (channel_name(self.names, channel) for channel in pair)
+        links = links[links.seeds == self.names.index(seed)]
+        links = links[links.targets == self.names.index(target)]
+        if not len(links):
+            raise ValueError(
+                f"This result has no value from {seed} to {target}. Compute it with "
+                f"indices=([{seed!r}], [{target!r}])."
+            )
+        return links
+
+    def over_pairs(self, links: Links) -> Reduced:
+        """Return the (freq, time) average of ``links``."""
+        one = self._pool(links, np.zeros(len(links), int), 1, ("freqs", "times"))
+        return Reduced(one.values[0], one.marked[0], one.pooled)
+
+    def _places(self, names: Sequence[str]) -> np.ndarray:
+        """Return each node's position in ``names``, or -1."""
+        places = {name: place for place, name in enumerate(names)}
+        return np.array([places.get(name, -1) for name in self.names])
+
+    def _among(self, names: Sequence[str]) -> tuple[Links, np.ndarray]:
+        links, places = self.links, self._places(names)
+        inside = (places[links.seeds] >= 0) & (places[links.targets] >= 0)
+        return links[inside & (links.seeds != links.targets)], places
+
+    def _pool(
+        self, links: Links, groups: np.ndarray, n_groups: int, keep: Sequence[str]
+    ) -> Reduced:
+        """Average each link, then the links of each group: (group, freq, time)."""
+        kind, usable = self.quantity.kind, self._usable(keep)
+        n_freqs = len(self.freqs) if "freqs" in keep else 1
+        shape = n_groups, n_freqs, len(self.times) if "times" in keep else 1
+        total = np.zeros(shape, complex if kind == "circular" else float)
+        count, marked = np.zeros(shape, np.int32), np.zeros(shape, bool)
+        row_size = len(self.epochs) * usable.size
+        for block in blocks_of(len(links), row_size):
+            values, hits = self._average(links[block], usable, keep)
+            known = ~np.isnan(values)
+            np.add.at(total, groups[block], np.where(known, to_linear(values, kind), 0))
+            np.add.at(count, groups[block], known.astype(count.dtype))
+            if hits is not None:
+                np.logical_or.at(marked, groups[block], hits)
+        if not count.any():
+            raise ValueError(
+                "There is no value in this selection: its pairs were not computed, or "
+                "are NaN, as in a bad span. Choose other channels or times."
+            )
+        with np.errstate(invalid="ignore"):
+            total /= count
+        pooled = row_size > total[0].size or count.max() > 1
+        return Reduced(from_linear(total, kind), marked, bool(pooled))
+
+    def _usable(self, keep: Sequence[str]) -> np.ndarray:
+        """Mark the (freq, time) values that may enter an average."""
+        if "times" in keep or not self.drops_edges:
+            return np.ones_like(self.in_edge)
+        lost = self.in_edge.all(axis=1)
+        advice = "Choose times further from the ends of the data, or pass edges='keep'."
+        if lost.all():
+            raise ValueError(f"All the chosen times lie in the edge zone. {advice}")
+        if lost.any():
+            warn(
+                f"The average leaves out {list_names(f'{f:g}' for f in self.freqs[lost])} "
+                f"Hz, where all the chosen times lie in the edge zone. {advice}"
+            )
+        return ~self.in_edge
+
+    def _average(
+        self, links: Links, usable: np.ndarray, keep: Sequence[str]
+    ) -> tuple[np.ndarray, np.ndarray | None]:
+        """Return each link's (freq, time) averages, and whether the mask touches them."""
+        kind = self.quantity.kind
+        where = np.ix_(self.epochs, links.rows, self._freqs, self._times)
+        values = np.where(usable, self._take_part(self._data[where]), np.nan)
+        # Time first, so that a frequency does not weigh less for a wider edge zone.
+        axes = [at for dim, at in (("times", 3), ("freqs", 2)) if dim not in keep] + [0]
+        hits = None
+        if self._mask is not None:
+            hits = (self._mask[where] & ~np.isnan(values)).any(
+                tuple(axes), keepdims=True
+            )[0]
+        values = to_linear(values.astype(float, copy=False), kind)
+        for axis in axes:
+            if values.shape[axis] > 1:  # phasors stay phasors until the last axis
+                values = np.expand_dims(average(values, "complex", axis), axis)
+        values = from_linear(values[0], kind)
+        if links.mirrored.any():
+            values[links.mirrored] = mirror(
+                values[links.mirrored], self.quantity.symmetry
+            )
+        return values, hits
+
+
+def _real_quantity(quantity: Quantity, part: str | None) -> tuple[Quantity, Any]:
+    """Return the real quantity to work with, and the function that extracts it."""
+    if quantity.kind != "complex":
+        if part is not None:
+            raise ValueError(
+                f"Leave out part: it is for complex values, and {quantity.method!r} "
+                "is real."
+            )
+        return quantity, np.asarray
+    check_option("part", part, (None, *_PARTS))
+    take, name, kind, symmetry = _PARTS[part or "abs"]
+    if quantity.symmetry != "hermitian":
+        symmetry = "symmetric" if quantity.symmetry == "symmetric" else "none"
+    label = f"{quantity.label}, {name}"
+    return replace(
+        quantity, label=label, kind=kind, symmetry=symmetry, center=0.0
+    ), take
+
+
+def _coordinates(con: Container, dim: str) -> np.ndarray:
+    return np.asarray(con.coords[dim], float) if dim in con.dims else np.zeros(1)
+
+
+def _require(con: Container, dim: str, arguments: str) -> None:
+    if dim not in con.dims:
+        raise ValueError(
+            f"This {type(con).__name__} has no {dim} to choose from. Leave out {arguments}."
+        )
+
+
+def _choose_range(con: Container, dim: str, low: Any, high: Any) -> np.ndarray:
+    """Return the positions from ``low`` to ``high``, both included, in rising order."""
+    at = _coordinates(con, dim)
+    order = np.argsort(at, kind="stable")
+    if low is None and high is None:
+        return order
+    first, last = f"{dim[0]}min", f"{dim[0]}max"
+    _require(con, dim, f"{first} and {last}")
+    start = -np.inf if low is None else check_finite(first, low) - _ROUNDING
+    stop = np.inf if high is None else check_finite(last, high) + _ROUNDING
+    chosen = order[(at[order] >= start) & (at[order] <= stop)]
+    if not len(chosen):
+        nearest = at[np.argmin(np.abs(at - (high if low is None else low)))]
+        raise ValueError(
+            f"{first}={low} and {last}={high} hold none of the result's {dim}, which run "
+            f"from {at.min():g} to {at.max():g}. The nearest is {nearest:.10g}."
+        )
+    return chosen
+
+
+def _choose_nearest(con: Container, wanted: Any) -> np.ndarray:
+    _require(con, "times", "times")
+    times = _coordinates(con, "times")
+    wanted = [check_finite("each of times", time) for time in np.ravel(wanted).tolist()]
+    reach = np.diff(times).max(initial=con.attrs.get("window", 0)) / 2 + _ROUNDING
+    if not wanted or min(wanted) < times[0] - reach or max(wanted) > times[-1] + reach:
+        raise ValueError(
+            f"times must lie between {times[0]:g} and {times[-1]:g} s, got {wanted}."
+        )
+    return np.array([np.argmin(np.abs(times - time)) for time in wanted])
+
+
+def _choose_epochs(con: Container, epoch: Any) -> np.ndarray:
+    count = con.get_data("raveled").shape[0] if "epochs" in con.dims else 1
+    if epoch is None:
+        return np.arange(count)
+    _require(con, "epochs", "epoch")
+    chosen = np.ravel(epoch).tolist()
+    if not chosen or not all(
+        isinstance(at, Integral)
+        and not isinstance(at, bool)
+        and -count <= int(at) < count
+        for at in chosen
+    ):
+        raise ValueError(
+            f"epoch must be a position from 0 to {count - 1}, or a list of them, got "
+            f"{epoch!r}."
+        )
+    return np.array(chosen) % count

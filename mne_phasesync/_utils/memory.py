@@ -1,0 +1,48 @@
+"""Budgets for blocks of work, and refusing work that cannot fit before it starts."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import psutil
+
+CACHED_VALUES = 2**16  # numbers that a tight loop passes over many times
+BLOCK_VALUES = 2**19  # numbers that a thread takes at a time
+HELD_VALUES = 2**21  # numbers that a thread holds from one block to the next
+STORE_BYTES = 2**27  # one array that all threads share
+
+_ALWAYS_FITS = 2**26  # bytes; asking the system costs more than small work does
+_CONTAINER_LIMITS = (
+    "/sys/fs/cgroup/memory.max",
+    "/sys/fs/cgroup/memory/memory.limit_in_bytes",
+)
+
+
+def check_fits(n_bytes: float, what: str, advice: str) -> None:
+    """Raise MemoryError if ``what`` needs more than is free; ``advice`` shrinks it."""
+    if n_bytes > _ALWAYS_FITS and n_bytes > (free := _free_bytes()):
+        raise MemoryError(
+            f"{what} would take {n_bytes / 1e9:,.1f} GB of memory, and "
+            f"{free / 1e9:,.1f} GB are free. {advice}"
+        )
+
+
+def _free_bytes() -> int:
+    process = psutil.Process()
+    used = process.memory_info()
+    free = [psutil.virtual_memory().available]
+    if hasattr(psutil, "RLIMIT_AS"):
+        limit = process.rlimit(psutil.RLIMIT_AS)[0]
+        if limit != psutil.RLIM_INFINITY:
+            free.append(limit - used.vms)
+    for path in map(Path, _CONTAINER_LIMITS):
+        if path.is_file() and (text := path.read_text().strip()).isdigit():
+            free.append(int(text) - used.rss)
+    return max(0, min(free))
+
+
+def blocks(start: int, stop: int, most: int) -> Iterator[tuple[int, int]]:
+    """Cut a range into nearly equal ``(start, stop)`` blocks of at most ``most``."""
+    length = stop - start
+    count = -(-length // max(1, most))
+    for index in range(count):
+        yield start + index * length // count, start + (index + 1) * length // count

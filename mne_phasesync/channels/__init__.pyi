@@ -1,0 +1,1 @@
+from ._standardize import standardize_channels as standardize_channels

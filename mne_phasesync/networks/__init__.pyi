@@ -1,0 +1,1 @@
+from ._metrics import network_metrics as network_metrics

@@ -1,0 +1,2 @@
+from ._coherence import compute_wavelet_coherence as compute_wavelet_coherence
+from ._correlation import compute_wavelet_correlation as compute_wavelet_correlation

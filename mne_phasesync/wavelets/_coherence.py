@@ -1,0 +1,187 @@
+"""Coherence over time and frequency within a single trial."""
+
+from typing import Any
+
+import numpy as np
+
+from .._data.choice import choose_pairs
+from .._data.signals import Recording, Signals, open_signals
+from .._data.windows import make_windows
+from .._results.layout import Container, edge_attrs
+from .._results.quantities import Quantity
+from .._results.results import Axes, Results
+from .._utils.checks import check_dtype, check_not_negative, check_option
+from .._utils.log import Verbose, verbosity, warn
+from .._utils.threads import Workers
+from ..decomposition._morlet import Morlet
+from ..decomposition._transform import Transform
+from ._coherence_blocks import CoherenceBlocks
+from ._smoothing import Gaussian, count_smoothed, find_neighbours
+
+_SHRINK = (
+    "Shrink it with seed_channel, indices, picks, decim, tmin and tmax, fewer "
+    "frequencies or dtype='float32'."
+)
+_QUANTITIES = {
+    "magnitude": Quantity("wavelet_coh", "Wavelet coherence", "unsigned", "symmetric"),
+    "complex": Quantity("wavelet_cohy", "Wavelet coherency", "complex", "hermitian"),
+}
+# Independent observations. The customary smoothing in time alone gives sqrt(3), so the
+# usual warning below five would come with every call.
+_REFUSED_BELOW, _WARNED_BELOW = 1.1, 1.5
+
+
+def compute_wavelet_coherence(
+    inst: Recording,
+    morlet: Morlet,
+    *,
+    smooth_time: float = 1.0,
+    smooth_freq: float = 0.6,
+    output: str = "magnitude",
+    seed_channel: str | int | None = None,
+    indices: Any = None,
+    picks: Any = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    decim: int = 1,
+    dtype: Any = "float64",
+    n_jobs: int | None = None,
+    verbose: Verbose = None,
+) -> Container:
+    r"""Measure coherence at every time and frequency, in each epoch or in a Raw.
+
+    .. math:: R_{ij} = \frac{\langle z_i \bar z_j / s \rangle}
+        {\sqrt{\langle |z_i|^2 / s \rangle \langle |z_j|^2 / s \rangle}}
+
+    The scale :math:`s` is the wavelet's width :math:`\sigma_t`, and the brackets smooth
+    over time and then over frequency, by default as Torrence and Webster (1999) do. The
+    value is not squared. The default smoothing averages only two to four independent
+    observations, so unrelated signals average 0.5 to 0.65: judge it against surrogates.
+
+    Parameters
+    ----------
+    inst : mne.Epochs | mne.io.Raw
+        The data. Bad spans and spoilt epochs give NaN.
+    morlet : Morlet
+        The wavelets, at frequencies with any spacing.
+    smooth_time : float
+        The standard deviation of the Gaussian over time, as a multiple of each wavelet's
+        :math:`\sigma_t`. 0 turns it off.
+    smooth_freq : float
+        The full width of the boxcar over frequency, in octaves. It weighs those of the
+        wavelets' frequencies that lie inside it equally. 0 turns it off.
+    output : "magnitude" | "complex"
+        :math:`|R|`, or :math:`R` itself, whose angle is positive where i leads j.
+    seed_channel, indices, picks, tmin, tmax, decim
+        The pairs and times, as in :func:`compute_connectivity`. Times are cut and thinned
+        after the smoothing.
+    dtype : "float64" | "float32"
+        The precision of the result. It is always computed in double precision.
+    n_jobs : int | None
+        The number of threads. The result does not depend on it.
+    verbose : bool | str | int | None
+        The log level, as in MNE.
+
+    Returns
+    -------
+    con : SpectroTemporalConnectivity | EpochSpectroTemporalConnectivity
+        ``con.attrs["n_observations"]`` holds, by frequency, the effective number of
+        independent observations behind a value, and ``"edge_zone"`` the cone of influence.
+
+    See Also
+    --------
+    viz.plot_wavelet_coherence
+
+    Examples
+    --------
+    >>> import mne_phasesync as mps
+    >>> raw, coupled = mps.simulation.simulate_switching_pair(rng=0)
+    >>> con = mps.compute_wavelet_coherence(raw, mps.Morlet("alpha"))
+    >>> at_10_hz = con.get_data("dense")[0, 1, 2]
+    >>> bool(at_10_hz[coupled].mean() > 0.9 > at_10_hz[~coupled].mean())
+    True
+    """
+    check_morlet(morlet)
+    check_option("output", output, _QUANTITIES)
+    dtype = check_dtype(dtype)
+    for name, width in ("smooth_time", smooth_time), ("smooth_freq", smooth_freq):
+        check_not_negative(name, width)
+    with verbosity(verbose):
+        choice = choose_pairs(open_signals(inst, picks), seed_channel, indices)
+        signals = choice.signals
+        span = signals.span(tmin, tmax)
+        windows = make_windows(span, signals.sfreq, None, decim=decim)
+        if not any(windows.inside(*segment[1:]) for segment in signals.segments):
+            raise ValueError(
+                "Every time asked for lies in a bad span. Change tmin, tmax or decim."
+            )
+        transform = Transform(signals, morlet)
+        freqs, sigmas = transform.bank.freqs, morlet._sigmas()
+        neighbours = find_neighbours(freqs, smooth_freq)
+        n_observations = _count_observations(signals, morlet, smooth_time, neighbours)
+        axes = Axes(freqs, windows, by_epoch=not signals.is_raw)
+        results = Results([_QUANTITIES[output]], choice, axes, dtype, _SHRINK)
+        gaussians = [Gaussian(smooth_time * s * signals.sfreq, 1 / s) for s in sigmas]
+        with Workers(n_jobs, "Wavelet coherence") as workers:
+            CoherenceBlocks(
+                transform, gaussians, neighbours, windows, results, workers
+            ).fill(choice.pairs)
+    return results.to_containers(
+        **describe_run(signals, morlet, span, n_observations),
+        **edge_attrs(signals, transform.bank.edges),
+        edges="keep",
+        smooth_time=float(smooth_time),
+        smooth_freq=float(smooth_freq),
+    )[0]
+
+
+def check_morlet(morlet: Any) -> None:
+    """Refuse any other decomposition."""
+    if not isinstance(morlet, Morlet):
+        raise TypeError(
+            f"morlet must be wavelets, such as Morlet('alpha'), not {morlet!r}. For "
+            "other decompositions, use compute_connectivity."
+        )
+
+
+def describe_run(
+    signals: Signals, morlet: Morlet, span: tuple[int, int], n_observations: np.ndarray
+) -> dict[str, Any]:
+    """Return the settings that a result of wavelets over time records."""
+    return {
+        "over": "time",
+        "decomposition": repr(morlet),
+        "spec_method": "morlet",
+        "n_observations": n_observations.tolist(),
+        "times_used": [signals.time_at(span[0]), signals.time_at(span[1] - 1)],
+    }
+
+
+def _count_observations(
+    signals: Signals, morlet: Morlet, smooth_time: float, neighbours: np.ndarray
+) -> np.ndarray:
+    """Count what the smoothing averages; refuse too little, and more than there is."""
+    freqs, sigmas = np.array(morlet.freqs), morlet._sigmas()
+    duration = signals.longest / signals.sfreq
+    if smooth_time > duration / sigmas.max():
+        raise ValueError(
+            f"smooth_time={smooth_time:g} is wider than the {duration:g} s of data. It "
+            "counts in widths of the wavelet: lower it, or average over all times with "
+            "compute_connectivity(inst, 'coh', morlet, over='time')."
+        )
+    widths = smooth_time * sigmas
+    widths[widths * signals.sfreq < 0.5] = 0  # such a Gaussian covers a single sample
+    counts = count_smoothed(freqs, sigmas, widths, neighbours)
+    where = f"At {freqs[counts.argmin()]:g} Hz the smoothing averages"
+    advice = (
+        "Raise smooth_time (1 is usual; it counts in widths of the wavelet, not in "
+        "seconds), or smooth_freq with frequencies close enough to fall inside it."
+    )
+    if counts.min() < _REFUSED_BELOW:
+        raise ValueError(f"{where} nothing, so any two signals would give 1. {advice}")
+    if counts.min() < _WARNED_BELOW:
+        warn(
+            f"{where} only {counts.min():.1f} independent observations, so unrelated "
+            f"signals give values near 1. {advice}"
+        )
+    return counts

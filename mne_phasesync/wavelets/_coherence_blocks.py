@@ -1,0 +1,158 @@
+"""Wavelet coherence, a block of times and a group of pairs at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._data.pairs import Pairs
+from .._data.screening import Segment
+from .._data.windows import Windows
+from .._results.results import Results
+from .._utils.jit import kernel
+from .._utils.memory import blocks
+from .._utils.threads import Workers
+from ..decomposition._transform import Transform
+from ._pair_groups import PairGroup, group_pairs
+from ._smoothing import Gaussian, add_neighbours
+
+_BLOCK_SAMPLES = 2**12  # unless the smoothing reaches further
+_HELD_VALUES = 2**23  # coefficients that a thread holds
+_BATCH_VALUES = 2**16  # of cross-spectra, smoothed in one call
+
+
+class _Task(NamedTuple):
+    segment: Segment
+    times: slice  # of the result
+    group: PairGroup
+
+
+@dataclass(frozen=True, eq=False)
+class CoherenceBlocks:
+    """Fills a result with coherence."""
+
+    transform: Transform
+    gaussians: list[Gaussian]
+    neighbours: np.ndarray
+    windows: Windows
+    results: Results
+    workers: Workers
+
+    def fill(self, pairs: Pairs) -> None:
+        """Compute every good sample of every pair."""
+        tasks = list(self._plan(pairs))
+        self.workers.expect(sum(len(task.group.members) for task in tasks))
+        self.workers.run(self._compute, tasks)
+
+    def _plan(self, pairs: Pairs) -> Iterator[_Task]:
+        reaches = np.array([gaussian.reach for gaussian in self.gaussians])
+        length = max(_BLOCK_SAMPLES, 2 * int(reaches.max()))
+        signals = self.transform.signals
+        held = np.minimum(length + 2 * reaches, signals.longest).sum()
+        groups = group_pairs(pairs, _HELD_VALUES / (2 * held))
+        for segment in signals.segments:
+            inside = self.windows.inside(segment.start, segment.stop)
+            for times in blocks(inside.start, inside.stop, length // self.windows.step):
+                yield from (_Task(segment, slice(*times), group) for group in groups)
+
+    def _compute(self, task: _Task) -> None:
+        segment, times, group = task
+        start, stop = self.windows.cover(times.start, times.stop)
+        samples = range(start - segment.start, stop - segment.start, self.windows.step)
+        coefficients = self._read(segment, samples, group.rows)
+        own = np.arange(len(group.rows))
+        weights = np.empty((len(own), len(self.gaussians), len(samples)))
+        for row, (power, _) in enumerate(self._smooth(coefficients, own, own, samples)):
+            weights[row] = 1 / np.sqrt(np.maximum(power, np.finfo(float).tiny))
+
+        array, rows = self.results.claim(segment.epoch, times)
+        rows, apart = rows[group.members], group.seeds != group.targets
+        array[rows[~apart], :, times] = 1
+        self.workers.advance(np.sum(~apart))
+        seeds, targets = group.seeds[apart], group.targets[apart]
+        spectra = self._smooth(coefficients, seeds, targets, samples)
+        write = _write_complex if np.iscomplexobj(array) else _write_magnitude
+        for row, i, j, (x, y) in zip(rows[apart], seeds, targets, spectra, strict=True):
+            write(x, y, weights[i], weights[j], array[row], times.start)
+            self.workers.advance()
+
+    def _read(
+        self, segment: Segment, samples: range, rows: np.ndarray
+    ) -> list[tuple[np.ndarray, int]]:
+        """Return, by frequency, the coefficients within reach and their first sample."""
+        length = segment.stop - segment.start
+        spans = [
+            (max(0, samples.start - each.reach), min(length, samples.stop + each.reach))
+            for each in self.gaussians
+        ]
+        first, last = np.min(spans), np.max(spans)
+        block = self.transform.block(
+            segment, int(segment.start + first), int(segment.start + last), rows
+        )
+        coefficients = []
+        for z, (start, stop) in zip(block, spans, strict=True):
+            near = z[:, start - first : stop - first]
+            coefficients.append((np.stack([near.real, near.imag], axis=1), start))
+            self.workers.advance(0)
+        return coefficients
+
+    def _smooth(
+        self,
+        coefficients: list[tuple[np.ndarray, int]],
+        seeds: np.ndarray,
+        targets: np.ndarray,
+        samples: range,
+    ) -> Iterator[np.ndarray]:
+        """Yield each pair's (real or imaginary, frequency, time) cross-spectrum.
+
+        Each is overwritten by the next.
+        """
+        shape = len(self.gaussians), len(samples)
+        batch = max(1, _BATCH_VALUES // (shape[0] * shape[1]))
+        in_time = np.empty((min(batch, len(seeds)), 2, *shape))
+        in_both = np.empty((2, *shape))
+        for low, high in blocks(0, len(seeds), batch):
+            pairs = seeds[low:high], targets[low:high]
+            for freq, gaussian in enumerate(self.gaussians):
+                out = in_time[: high - low, :, freq]
+                gaussian.smooth(*coefficients[freq], pairs, samples, out)
+            for parts in in_time[: high - low]:
+                for part, total in zip(parts, in_both, strict=True):
+                    add_neighbours(part, self.neighbours, total)
+                yield in_both
+
+
+@kernel(fastmath=True)
+def _write_magnitude(
+    real: np.ndarray,
+    imag: np.ndarray,
+    seed: np.ndarray,
+    target: np.ndarray,
+    out: np.ndarray,
+    first: int,
+) -> None:
+    """Write the cross-spectrum's modulus times both weights, from time ``first`` on."""
+    for freq in range(len(real)):
+        row = out[freq, first:]
+        for t in range(real.shape[1]):
+            weight = seed[freq, t] * target[freq, t]
+            x, y = weight * real[freq, t], weight * imag[freq, t]
+            row[t] = min(np.sqrt(x * x + y * y), 1.0)  # past 1 only by the last digits
+
+
+def _write_complex(
+    real: np.ndarray,
+    imag: np.ndarray,
+    seed: np.ndarray,
+    target: np.ndarray,
+    out: np.ndarray,
+    first: int,
+) -> None:
+    part = out[:, first : first + real.shape[1]]
+    weight = seed * target
+    part.real, part.imag = weight * real, weight * imag
+    # Rounding must not leave a modulus above 1, whose arctanh or arccos is NaN.
+    size = np.abs(part)
+    over = size > 1
+    part[over] *= (1 - 4 * np.finfo(size.dtype).eps) / size[over]
