@@ -4,6 +4,7 @@ from . import report as report
 from . import simulation as simulation
 from . import stats as stats
 from . import viz as viz
+from ._data.arrays import as_mne as as_mne
 from .channels import standardize_channels as standardize_channels
 from .connectivity import compute_connectivity as compute_connectivity
 from .connectivity import compute_nm_locking as compute_nm_locking
@@ -13,6 +14,7 @@ from .decomposition import CycleSelection as CycleSelection
 from .decomposition import Fourier as Fourier
 from .decomposition import Hilbert as Hilbert
 from .decomposition import Morlet as Morlet
+from .decomposition import Multitaper as Multitaper
 from .decomposition import select_n_cycles as select_n_cycles
 from .modes import Modes as Modes
 from .modes import compute_mode_synchrony as compute_mode_synchrony

@@ -1,10 +1,37 @@
-"""Copies of an Info: for results at another rate, and for files."""
+"""Infos: for sources, for results at another rate, and for files."""
 
+import json
 from typing import Any
 
 import mne
 import numpy as np
 from scipy.sparse import csc_array
+
+# The description is the one free field of an Info that MNE also saves.
+_SOURCES = "Signals of sources, with their colours: "
+_NO_COLOR = "#808080"
+
+
+def source_info(
+    names: list[str], sfreq: float, colors: dict[str, str] | None = None
+) -> mne.Info:
+    """Describe regions or vertices, typed as EEG so that default picks include them."""
+    info = mne.create_info(names, sfreq, "eeg")
+    info["description"] = _SOURCES + json.dumps(colors or {})
+    return info
+
+
+def holds_sources(info: mne.Info) -> bool:
+    """Tell whether :func:`source_info` made an Info."""
+    return (info["description"] or "").startswith(_SOURCES)
+
+
+def region_colors(info: mne.Info, names: list[str]) -> list[str] | None:
+    """Return the colours of some regions, or None if they have none."""
+    if not holds_sources(info):
+        return None
+    colors, _ = json.JSONDecoder().raw_decode(info["description"], len(_SOURCES))
+    return [colors.get(name, _NO_COLOR) for name in names] if colors else None
 
 
 def resampled_info(source: mne.Info, sfreq: float) -> mne.Info:

@@ -1,6 +1,6 @@
 """Choosing channels, with MNE's meaning of ``picks``."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -9,12 +9,19 @@ import numpy as np
 
 from .._utils.checks import list_names, suggest
 
+Picks = str | int | Sequence[str] | Sequence[int] | np.ndarray | slice | None
 
-def resolve_picks(info: mne.Info, picks: Any) -> np.ndarray:
+
+def resolve_picks(info: mne.Info, picks: Picks) -> np.ndarray:
     """Return the positions of the picked channels; None picks the good data ones."""
+    position_of = {name: position for position, name in enumerate(info.ch_names)}
+    if isinstance(picks, list) and _are_distinct_names(picks, position_of):
+        return np.array([position_of[name] for name in picks])
     if picks is not None and not isinstance(picks, slice):
         _refuse_unknown(info, np.atleast_1d(np.asarray(picks, object)).tolist())
     types = info.get_channel_types()
+    if picks is None and set(types) == {"eeg"} and not info["bads"]:
+        return np.arange(len(types))  # MNE takes seconds over thousands of vertices
     # MNE offers its picking rules only as a method, so pick from an empty stand-in.
     # No verbose here: it sets a global level, which concurrent callers would leave set.
     bare = mne.create_info(info.ch_names, info["sfreq"], types)
@@ -28,10 +35,15 @@ def resolve_picks(info: mne.Info, picks: Any) -> np.ndarray:
             f"{list_names(sorted(set(types)))}. Pass other picks, or check "
             "info['bads'] and the channel types."
         ) from error
-    positions = [info.ch_names.index(name) for name in stand_in.ch_names]
+    positions = [position_of[name] for name in stand_in.ch_names]
     if picks is None:
         positions = [index for index in positions if types[index] != "ref_meg"]
     return np.array(positions, int)
+
+
+def _are_distinct_names(picks: list[Any], known: Container[str]) -> bool:
+    named = all(isinstance(pick, str) and pick in known for pick in picks)
+    return named and 0 < len(picks) == len(set(picks))
 
 
 def _refuse_unknown(info: mne.Info, picks: Sequence[Any]) -> None:

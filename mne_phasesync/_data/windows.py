@@ -1,11 +1,25 @@
-"""Stretches of samples: time ranges and sliding windows."""
+"""Stretches of samples: segments and sliding windows."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .._utils.checks import check_count, check_positive
+
+
+class Segment(NamedTuple):
+    """Samples ``start`` to ``stop - 1`` of one epoch. A continuous recording is epoch 0."""
+
+    epoch: int
+    start: int
+    stop: int
+
+    @property
+    def length(self) -> int:
+        """The number of samples."""
+        return self.stop - self.start
 
 
 def subtract(

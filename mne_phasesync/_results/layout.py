@@ -7,14 +7,11 @@ from typing import Any
 import mne_connectivity
 import numpy as np
 
-from .._data.signals import Signals
-from .._utils.log import warn
 from .quantities import Kind, Quantity, Symmetry
 
 Container = Any  # one of mne-connectivity's classes
 Indices = str | tuple[np.ndarray, np.ndarray]
 
-_FEW_OBSERVATIONS = 5
 # For containers made elsewhere, by mne-connectivity's names for its methods.
 _FOREIGN: dict[str, tuple[Kind, Symmetry, float]] = {
     "cohy": ("complex", "hermitian", 0.0),
@@ -85,25 +82,6 @@ def _epoch_attrs(epochs: Any) -> dict[str, Any]:
         "event_id": {key: at for key, at in epochs.event_id.items() if at in codes},
         "metadata": None if epochs.metadata is None else epochs.metadata.copy(),
     }
-
-
-def edge_attrs(signals: Signals, edge_samples: np.ndarray) -> dict[str, list[float]]:
-    """Record the edge zone's width by frequency, and the data's ends that it lines."""
-    ends = sorted({(start, stop - 1) for _, start, stop in signals.segments})
-    return {
-        "edge_zone": (np.asarray(edge_samples) / signals.sfreq).tolist(),
-        "segment_times": signals.time_at(np.ravel(ends)).tolist(),
-    }
-
-
-def warn_if_few(n_observations: np.ndarray, freqs: np.ndarray, advice: str) -> None:
-    """Warn when values rest on too few independent observations."""
-    if (least := np.min(n_observations)) < _FEW_OBSERVATIONS:
-        warn(
-            f"At {freqs[np.argmin(n_observations)]:g} Hz a value rests on only "
-            f"{least:.1f} independent observations. With fewer than "
-            f"{_FEW_OBSERVATIONS}, unrelated signals look synchronised. {advice}"
-        )
 
 
 def check_container(con: Any) -> None:

@@ -1,32 +1,32 @@
-"""The arrays that the engine fills, and their way into containers."""
+"""The arrays that analyses fill, and their one way into containers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from math import prod
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from .._data.choice import PairChoice
-from .._data.windows import Windows
+from .._data.pairs import PairChoice
 from .._utils.memory import check_fits
 from .layout import Container, make_container
+from .provenance import Provenance
 from .quantities import Quantity, from_linear, mirror, to_linear
 
-_SHRINK = (
-    "Shrink it with seed_channel, indices, picks, decim, window, a longer step, tmin "
-    "and tmax, fewer frequencies, faverage=True or dtype='float32'."
-)
+_BYTES_A_PAIR = 256  # to list it and to hold its sums, beside the result
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Axes:
     """The axes of a result, besides its pairs."""
 
     freqs: np.ndarray
-    windows: Windows | None  # None: no time axis
-    by_epoch: bool
+    times: np.ndarray | None = None
+    by_epoch: bool = False
     faverage: bool = False
+    keep_freqs: bool = True  # whether their average still has an axis
     pooled: int = 1  # how many values along time are averaged into one
 
     @property
@@ -39,6 +39,7 @@ class Results:
     """An (epoch, pair, frequency, time) array for each quantity.
 
     Threads may write at once to different epochs or times. What nobody writes is NaN.
+    ``shrink`` names the arguments that make a result smaller, should it not fit.
     """
 
     def __init__(
@@ -46,40 +47,37 @@ class Results:
         quantities: Sequence[Quantity],
         choice: PairChoice,
         axes: Axes,
-        dtype: Any,
-        advice: str = _SHRINK,
+        *,
+        dtype: DTypeLike = float,
+        shrink: str,
     ) -> None:
-        self._quantities, self._choice, self._axes = quantities, choice, axes
+        self._quantities = quantities
+        self._choice = choice
+        self._axes = axes
+        self._members: np.ndarray | slice = slice(None)
         n_epochs = choice.signals.n_epochs if axes.by_epoch else 1
-        n_times = axes.windows.count if axes.windows else 1
         n_freqs = 1 if axes.faverage else len(axes.freqs)
-        layouts = [
-            (
-                (n_epochs, self._count_rows(each), n_freqs, n_times),
-                self._dtype(each, dtype),
-            )
-            for each in quantities
+        n_times = 1 if axes.times is None else len(axes.times)
+        n_rows = [choice.count(each.symmetry == "symmetric") for each in quantities]
+        shapes = [(n_epochs, count, n_freqs, n_times) for count in n_rows]
+        dtypes = [self._dtype(each, dtype) for each in quantities]
+        sizes = [
+            prod(one) * kind.itemsize for one, kind in zip(shapes, dtypes, strict=True)
         ]
-        n_bytes = sum(prod(shape) * kind.itemsize for shape, kind in layouts)
-        check_fits(n_bytes, "The result", advice)
-        self._arrays = [np.zeros(shape, kind) for shape, kind in layouts]
+        check_fits(
+            sum(sizes) + _BYTES_A_PAIR * max(n_rows),
+            "The result",
+            f"Shrink it with seed_channel, indices, picks, {shrink}.",
+        )
+        self._arrays = list(map(np.zeros, shapes, dtypes))
         self._written = np.zeros((n_epochs, n_freqs, n_times), bool)
         self._upper = choice.pairs.seeds * len(choice.names) + choice.pairs.targets
 
-    def _count_rows(self, quantity: Quantity) -> int:
-        symmetric = quantity.symmetry == "symmetric"
-        return len(self._choice.pairs if symmetric else self._choice.directed)
-
-    def _dtype(self, quantity: Quantity, real: Any) -> np.dtype:
-        phasors = quantity.kind == "circular" and self._axes.averaged > 1
-        complex_ = phasors or quantity.kind == "complex"
-        return np.result_type(real, np.complex64 if complex_ else real)
-
-    def _is_mirrored(self, quantity: Quantity) -> bool:
-        return not self._choice.listed and quantity.symmetry not in (
-            "symmetric",
-            "none",
-        )
+    def of_pairs(self, members: np.ndarray) -> Self:
+        """Return a writer of some of the listed pairs into the same arrays."""
+        part = copy(self)
+        part._members = members
+        return part
 
     def put(
         self, epoch: int, freq: int, time: int, values: Sequence[np.ndarray]
@@ -88,15 +86,8 @@ class Results:
         if self._axes.averaged > 1:
             self.add(epoch, freq, time, self.to_linear(values))
             return
-        for array, where, part in self._places(epoch, freq, time, values):
-            array[where] = part
-
-    def claim(self, epoch: int, times: slice) -> tuple[np.ndarray, np.ndarray]:
-        """Return the one quantity's (row, freq, time) array, and the pairs' rows in it."""
-        (quantity,), (array,) = self._quantities, self._arrays
-        self._written[epoch, :, times] = True
-        mirrored = self._is_mirrored(quantity)
-        return array[epoch], self._upper if mirrored else np.arange(len(self._upper))
+        for array, rows, part in self._places(epoch, freq, time, values):
+            array[rows] = part
 
     def to_linear(self, values: Sequence[np.ndarray]) -> list[np.ndarray]:
         """Return values in the form that :meth:`add` takes, in which they may be summed."""
@@ -107,53 +98,65 @@ class Results:
         self, epoch: int, freq: int, time: int, values: Sequence[np.ndarray]
     ) -> None:
         """Add (time, pair) terms to the averages from ``time`` on."""
-        for array, where, part in self._places(epoch, freq, time, values):
-            array[where] += part
+        for array, rows, part in self._places(epoch, freq, time, values):
+            array[rows] += part
+
+    def claim(self, epoch: int, times: slice = slice(None)) -> np.ndarray:
+        """Return the one quantity's (row, freq, time) array, to fill those times of it."""
+        (array,) = self._arrays
+        self._written[epoch, :, times] = True
+        return array[epoch]
+
+    def rows_of(self, members: np.ndarray) -> np.ndarray:
+        """Return where some of the choice's pairs lie in what :meth:`claim` returns."""
+        return (
+            self._upper[members] if self._is_mirrored(self._quantities[0]) else members
+        )
+
+    def to_container(
+        self, provenance: Provenance, position: int = 0, **attrs: Any
+    ) -> Container:
+        """Finish one quantity's array in place, and wrap it. None is not recorded."""
+        quantity = self._quantities[position]
+        choice = self._choice
+        axes = self._axes
+        data = self._finish(quantity, self._arrays[position])
+        kept = axes.by_epoch, True, axes.keep_freqs, axes.times is not None
+        freqs = [axes.freqs.mean()] if axes.faverage else axes.freqs
+        every = "symmetric" if quantity.symmetry == "symmetric" else "all"
+        return make_container(
+            data[tuple(slice(None) if keep else 0 for keep in kept)],
+            quantity,
+            choice.names,
+            choice.listed or every,
+            freqs=freqs if axes.keep_freqs else None,
+            times=axes.times,
+            epochs=choice.signals.trials if axes.by_epoch else None,
+            freqs_used=axes.freqs.tolist() if axes.faverage else None,
+            **provenance.to_attrs(choice, axes.faverage) | attrs,
+        )
+
+    def _dtype(self, quantity: Quantity, real: DTypeLike) -> np.dtype:
+        phasors = quantity.kind == "circular" and self._axes.averaged > 1
+        if phasors or quantity.kind == "complex":
+            return np.result_type(real, np.complex64)
+        return np.dtype(real)
+
+    def _is_mirrored(self, quantity: Quantity) -> bool:
+        follows = quantity.symmetry not in ("symmetric", "none")
+        return follows and not self._choice.listed
 
     def _places(
         self, epoch: int, freq: int, time: int, values: Sequence[np.ndarray]
-    ) -> list[tuple[np.ndarray, Any, np.ndarray]]:
+    ) -> Iterator[tuple[np.ndarray, np.ndarray | slice, np.ndarray]]:
         freq = 0 if self._axes.faverage else freq
         times = slice(time, time + len(values[0]))
         self._written[epoch, freq, times] = True
-        return [
-            (
-                array[epoch, :, freq, times],
-                self._upper if self._is_mirrored(quantity) else slice(None),
-                part.T,
-            )
-            for quantity, array, part in zip(
-                self._quantities, self._arrays, values, strict=True
-            )
-        ]
-
-    def to_containers(self, **attrs: Any) -> list[Container]:
-        """Finish the arrays in place and wrap them, recording ``attrs``."""
-        choice, axes, signals = self._choice, self._axes, self._choice.signals
-        freqs = [axes.freqs.mean()] if axes.faverage else axes.freqs
-        times = signals.time_at(axes.windows.centres) if axes.windows else None
-        keep = (
-            slice(None) if axes.by_epoch else 0,
-            ...,
-            slice(None) if axes.windows else 0,
-        )
-        return [
-            make_container(
-                self._finish(quantity, array)[keep],
-                quantity,
-                choice.names,
-                choice.indices(quantity.symmetry),
-                freqs=freqs,
-                times=times,
-                epochs=signals.inst if axes.by_epoch else None,
-                sfreq=signals.sfreq,
-                freqs_used=axes.freqs.tolist() if axes.faverage else None,
-                seed_channel=choice.seed,
-                n_epochs_used=None if signals.is_raw else len(signals.segments),
-                **attrs,
-            )
-            for quantity, array in zip(self._quantities, self._arrays, strict=True)
-        ]
+        for quantity, array, part in zip(
+            self._quantities, self._arrays, values, strict=True
+        ):
+            rows = self._upper if self._is_mirrored(quantity) else self._members
+            yield array[epoch, :, freq, times], rows, part.T
 
     def _finish(self, quantity: Quantity, array: np.ndarray) -> np.ndarray:
         if self._axes.averaged > 1:

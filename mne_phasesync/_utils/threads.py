@@ -5,11 +5,13 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from functools import partial
+from contextlib import AbstractContextManager
+from functools import cache, partial
 from numbers import Integral
 from typing import Any, Self, TypeVar
 
 import joblib
+from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from .log import logger
@@ -20,6 +22,7 @@ Result = TypeVar("Result")
 _BAR_DELAY = 2.0  # seconds; shorter work shows no bar
 _BAR_FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
+_thread_pools = cache(ThreadpoolController)  # finding them takes milliseconds
 _this_thread = threading.local()  # in a pool's thread, holds the pool's ``stopped``
 
 
@@ -34,6 +37,11 @@ def count_threads(n_jobs: int | None) -> int:
     return int(n_jobs) if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + int(n_jobs))
 
 
+def single_blas_thread() -> AbstractContextManager:
+    """Keep BLAS's own threads from fighting ours over many small products."""
+    return _thread_pools().limit(limits=1)
+
+
 def stop_if_interrupted() -> None:
     """End the running task if its caller is gone; for loops that see no Workers."""
     if hasattr(_this_thread, "stopped") and _this_thread.stopped.is_set():
@@ -43,8 +51,8 @@ def stop_if_interrupted() -> None:
 class Workers:
     """Threads for one analysis, used as a context manager.
 
-    Tasks call :meth:`advance` at least once a second. It moves the bar towards
-    ``total``, and ends the task once the caller has been interrupted.
+    Tasks call :meth:`advance`, which moves the bar towards ``total``, or :meth:`pulse`
+    at least once a second. Both end the task once the caller has been interrupted.
     """
 
     def __init__(self, n_jobs: int | None, label: str = "", total: float = 0) -> None:
@@ -78,10 +86,14 @@ class Workers:
 
     def advance(self, amount: float = 1) -> None:
         """Report work done."""
-        if self._stopped.is_set():
-            raise CancelledError
+        self.pulse()
         with self._lock:
             self._bar.update(min(amount, self._bar.total - self._bar.n))
+
+    def pulse(self) -> None:
+        """End the task if the caller has been interrupted."""
+        if self._stopped.is_set():
+            raise CancelledError
 
     def map(
         self, function: Callable[[Task], Result], tasks: Iterable[Task]

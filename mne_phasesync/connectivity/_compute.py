@@ -1,35 +1,35 @@
 """The main function."""
 
-from typing import Any
+from numpy.typing import DTypeLike
 
-from .._data.signals import Recording
+from .._data.adapters import RecordingOrTFR
+from .._data.pairs import Indices
+from .._data.picks import Picks
 from .._results.layout import Container
 from .._utils.log import Verbose, verbosity
 from ..decomposition._base import Decomposition
-from ..decomposition._fourier import Fourier
-from ..decomposition._transform import Transform
-from ._by_sample import compute_by_sample
-from ._by_segment import compute_by_segment
-from ._job import Methods, is_list, make_job
+from ..measures._registry import Methods, get_measures, is_list
+from ._job import Job
+from ._request import Request
 
 
 def compute_connectivity(
-    inst: Recording,
+    inst: RecordingOrTFR,
     method: Methods,
-    decomposition: Decomposition,
+    decomposition: Decomposition | None = None,
     *,
     over: str,
     window: float | None = None,
     step: float | None = None,
     seed_channel: str | int | None = None,
-    indices: Any = None,
-    picks: Any = None,
+    indices: Indices = None,
+    picks: Picks = None,
     tmin: float | None = None,
     tmax: float | None = None,
     decim: int = 1,
     edges: str = "drop",
     faverage: bool = False,
-    dtype: Any = "float64",
+    dtype: DTypeLike = "float64",
     n_jobs: int | None = None,
     verbose: Verbose = None,
 ) -> Container | list[Container]:
@@ -95,27 +95,22 @@ def compute_connectivity(
     >>> type(con).__name__
     'SpectroTemporalConnectivity'
     """
+    request = Request(
+        measures=get_measures(method),
+        decomposition=decomposition,
+        over=over,
+        window=window,
+        step=step,
+        seed_channel=seed_channel,
+        indices=indices,
+        picks=picks,
+        tmin=tmin,
+        tmax=tmax,
+        decim=decim,
+        edges=edges,
+        faverage=faverage,
+        dtype=dtype,
+    )
     with verbosity(verbose):
-        job = make_job(
-            inst,
-            method,
-            decomposition,
-            over=over,
-            window=window,
-            step=step,
-            seed_channel=seed_channel,
-            indices=indices,
-            picks=picks,
-            tmin=tmin,
-            tmax=tmax,
-            decim=decim,
-            edges=edges,
-            faverage=faverage,
-            dtype=dtype,
-        )
-        if isinstance(decomposition, Fourier):
-            containers = compute_by_segment(job, decomposition, n_jobs)
-        else:
-            transform = Transform(job.signals, decomposition, job.precision)
-            containers = compute_by_sample(job, transform, n_jobs)
+        containers = Job(request, request.open(inst)).run(n_jobs)
     return containers if is_list(method) else containers[0]

@@ -1,172 +1,233 @@
-"""One call's checked arguments, and the parts that every route through it needs."""
+"""A request on open signals: from their coefficients to containers."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._data.choice import PairChoice, choose_pairs
-from .._data.signals import Signals, open_signals
-from .._data.windows import Windows, make_windows
-from .._results.layout import Container, warn_if_few
+from .._data.pairs import Pairs, choose_pairs, group_pairs
+from .._data.signals import Signals
+from .._data.windows import make_windows
+from .._results.layout import Container
 from .._results.quantities import Quantity
 from .._results.results import Axes, Results
-from .._utils.checks import check_dtype, check_option
+from .._utils.checks import check_dtype
 from .._utils.threads import Workers
-from ..decomposition._base import Decomposition
-from ..measures._base import Measure
+from ..decomposition._coefficients import Coefficients, lengths_of
+from ..decomposition._decompose import decompose
+from ..measures._base import describe
 from ..measures._evaluator import Evaluator
-from ..measures._registry import Method, get
+from ..measures._needs import precision_for
+from ._observations import count_over_time, count_over_trials, warn_if_any_has_few
+from ._over_trials import fill_over_trials
+from ._pools import fill_pools, list_pools
+from ._request import Request
+from ._sliding import fill_sliding
 
-Methods = Method | Sequence[Method]
+# Takes signals and a precision. It stands in for the request's one decomposition.
+Decomposer = Callable[[Signals, np.dtype], Coefficients]
+
+_SHRINK = (
+    "decim, window, a longer step, tmin and tmax, fewer frequencies, faverage=True or "
+    "dtype='float32'"
+)
+_MOST_ROWS = 512  # listed pairs of more channels than this pass in groups
+_GROUP_WIDTH = 128
 
 
-@dataclass(frozen=True, eq=False)
 class Job:
-    """What to compute. Made by :func:`make_job`."""
+    """Checks that the request suits the signals, and then computes it."""
 
-    measures: list[Measure]
-    decomposition: Decomposition
-    choice: PairChoice
-    over: str
-    span: tuple[int, int]
-    windows: Windows  # single samples, unless windowed
-    windowed: bool
-    drop_edges: bool
-    faverage: bool
-    dtype: np.dtype
-
-    @property
-    def signals(self) -> Signals:
-        """The channels to transform."""
-        return self.choice.signals
-
-    @property
-    def precision(self) -> np.dtype:
-        """The precision to compute in, which may exceed that of the result."""
-        double = any(measure._needs_double for measure in self.measures)
-        return np.dtype(float) if double else self.dtype
-
-    @property
-    def by_epoch(self) -> bool:
-        """Whether each epoch has its own values."""
-        return self.over == "time" and not self.signals.is_raw
-
-    def check_observations(self, counts: Any, unit: str) -> None:
-        """Let each measure refuse the fewest and the most observations."""
-        for measure in self.measures:
-            for count in (np.min(counts), np.max(counts)):
-                measure._check(int(count), unit)
-
-    def warn_if_few(self, n_observations: np.ndarray, freqs: Any, advice: str) -> None:
-        """Warn of too few independent observations, unless one is enough for all."""
-        if any(measure.min_observations > 1 for measure in self.measures):
-            warn_if_few(n_observations, freqs, advice)
-
-    def evaluator(self, workers: Workers) -> Evaluator:
-        """Return the evaluator of the measures."""
-        return Evaluator(
-            self.measures,
-            self.choice.pairs,
-            self.signals.scale,
-            directed=self.choice.directed,
-            pulse=lambda: workers.advance(0),
-        )
-
-    def quantities(self) -> list[Quantity]:
-        """Describe the values of each measure."""
-        return [
-            Quantity(
-                each.name,
-                each.label or each.name,
-                each.kind,
-                each.symmetry,
-                each.center,
+    def __init__(
+        self, request: Request, signals: Signals, decomposer: Decomposer | None = None
+    ) -> None:
+        if request.over == "trials" and signals.continuous:
+            raise ValueError(
+                "A Raw has no trials to average over. Use over='time', or cut it with "
+                "mne.Epochs or mne.make_fixed_length_epochs."
             )
-            for each in self.measures
+        self.request = request
+        self.choice = choose_pairs(signals, request.seed_channel, request.indices)
+        self.span = signals.span(request.tmin, request.tmax)
+        self.windows = make_windows(
+            self.span, signals.sfreq, request.window, request.step, request.decim
+        )
+        self.windowed = request.window is not None
+        self._decomposer = decomposer
+        self._lengths = self._measure_stretches()
+        self.coefficients = self._decompose(self.choice.signals)
+        self.by_sample = request.over == "trials" and self.coefficients.at_every_sample
+        whole = request.over == "time" and not self.windowed
+        self._drop_edges = whole and request.edges == "drop"
+        self._counts = self._count_observations()
+
+    def run(
+        self, n_jobs: int | None, detail: str = "", **attrs: Any
+    ) -> list[Container]:
+        """Return a container for each measure, with ``detail`` added to its label."""
+        results = self._allocate(detail)
+        self._warn()
+        with Workers(n_jobs, "Connectivity") as workers:
+            for coefficients, evaluator, part in self._groups(results, workers):
+                self._fill(coefficients, evaluator, part, workers)
+        return [
+            self._wrap(results, position, attrs)
+            for position in range(len(self._counts))
         ]
 
-    def allocate(self, freqs: np.ndarray, has_times: bool, pooled: int = 1) -> Results:
-        """Make room for the results, or refuse at once."""
-        windows = self.windows if has_times else None
-        axes = Axes(freqs, windows, self.by_epoch, self.faverage, pooled)
-        return Results(self.quantities(), self.choice, axes, self.dtype)
+    def make_evaluator(
+        self,
+        pairs: Pairs,
+        scale: np.ndarray,
+        workers: Workers,
+        directed: Pairs | None = None,
+    ) -> Evaluator:
+        """Return an evaluator of the measures, for rows of such coefficients."""
+        return Evaluator(
+            self.request.measures,
+            pairs,
+            scale,
+            directed=directed,
+            n_tapers=self.coefficients.n_tapers,
+            pulse=workers.pulse,
+        )
 
-    def wrap(
-        self, results: Results, n_observations: np.ndarray, **attrs: Any
-    ) -> list[Container]:
-        """Return the containers, with the settings behind them."""
-        if self.faverage:
-            n_observations = n_observations.min(keepdims=True)
+    def _measure_stretches(self) -> list[int]:
+        """Return the samples in each stretch that one value over time would rest on."""
+        signals = self.choice.signals
         if self.windowed:
-            attrs["window"] = self.windows.length / self.signals.sfreq
-            attrs["step"] = self.windows.step / self.signals.sfreq
-        containers = results.to_containers(
-            over=self.over,
-            decomposition=repr(self.decomposition),
-            spec_method=type(self.decomposition).__name__.lower(),
-            n_observations=n_observations.tolist(),
-            times_used=self.signals.time_at(np.subtract(self.span, [0, 1])).tolist(),
-            **attrs,
+            signals.holding(self.windows)
+            return [self.windows.length]
+        start, stop = self.span
+        lengths = [
+            min(stop, last) - max(start, first) for _, first, last in signals.first_pool
+        ]
+        if max(lengths) <= 0:
+            raise ValueError(
+                "Everything from tmin to tmax is a bad span. Widen the range."
+            )
+        return [length for length in lengths if length > 0]
+
+    def _decompose(self, signals: Signals) -> Coefficients:
+        dtype = precision_for(self.request.measures, check_dtype(self.request.dtype))
+        if self._decomposer:
+            return self._decomposer(signals, dtype)
+        return decompose(signals, self.request.decomposition, dtype, self._lengths)
+
+    def _count_observations(self) -> list[np.ndarray]:
+        measures = self.request.measures
+        coefficients = self.coefficients
+        if self.request.over == "trials":
+            return count_over_trials(measures, coefficients, self._lengths[0])
+        lengths = np.full((len(coefficients.freqs), 1), self.windows.length)
+        if not self.windowed:
+            usable = partial(
+                coefficients.usable, span=self.span, drop_edges=self._drop_edges
+            )
+            lengths = lengths_of(list(map(usable, coefficients.signals.first_pool)))
+        return count_over_time(measures, coefficients, lengths)
+
+    def _quantities(self, detail: str) -> list[Quantity]:
+        quantities = list(map(describe, self.request.measures))
+        if detail:
+            quantities = [
+                replace(each, label=f"{each.label}, {detail}") for each in quantities
+            ]
+        if self.coefficients.paired:
+            return [replace(each, symmetry="none") for each in quantities]
+        return quantities
+
+    def _allocate(self, detail: str) -> Results:
+        signals = self.choice.signals
+        has_times = self.windowed or self.by_sample
+        axes = Axes(
+            freqs=self.coefficients.freqs,
+            times=signals.time_at(self.windows.centres) if has_times else None,
+            by_epoch=self.request.over == "time" and not signals.continuous,
+            faverage=bool(self.request.faverage),
+            pooled=self.windows.length if self.by_sample else 1,
         )
-        for container, measure in zip(containers, self.measures, strict=True):
-            container.attrs["measure"] = repr(measure)
-        return containers
-
-
-def make_job(
-    inst: Any,
-    method: Methods,
-    decomposition: Decomposition,
-    *,
-    over: str,
-    window: float | None = None,
-    step: float | None = None,
-    seed_channel: Any = None,
-    indices: Any = None,
-    picks: Any = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
-    decim: int = 1,
-    edges: str = "drop",
-    faverage: bool = False,
-    dtype: Any = "float64",
-    min_channels: int = 2,
-) -> Job:
-    """Check the arguments of :func:`compute_connectivity`, and open the data."""
-    measures = get_measures(method)
-    if not isinstance(decomposition, Decomposition):
-        raise TypeError(
-            "decomposition says where phase comes from: pass, for example, "
-            f"Morlet('alpha'), Hilbert('alpha') or Fourier(8, 12), not {decomposition!r}."
+        dtype = check_dtype(self.request.dtype)
+        return Results(
+            self._quantities(detail), self.choice, axes, dtype=dtype, shrink=_SHRINK
         )
-    check_option("over", over, ("trials", "time"))
-    check_option("edges", edges, ("drop", "keep"))
-    check_option("faverage", faverage, (False, True))
-    dtype = check_dtype(dtype)
-    signals = open_signals(inst, picks, min_channels=min_channels)
-    if over == "trials" and signals.is_raw:
-        raise ValueError(
-            "A Raw has no trials to average over. Use over='time', or cut it with "
-            "mne.Epochs or mne.make_fixed_length_epochs."
+
+    def _warn(self) -> None:
+        coefficients = self.coefficients
+        advice = "Use longer windows or data, fewer cycles or a wider band."
+        if self.by_sample:
+            advice = "Use more epochs."
+        elif not coefficients.at_every_sample:
+            advice = "Use more data or shorter segments."
+        warn_if_any_has_few(
+            self.request.measures, self._counts, coefficients.freqs, advice
         )
-    choice, span = (
-        choose_pairs(signals, seed_channel, indices),
-        signals.span(tmin, tmax),
-    )
-    windows = make_windows(span, signals.sfreq, window, step, decim)
-    options = window is not None, edges == "drop", bool(faverage), dtype
-    return Job(measures, decomposition, choice, over, span, windows, *options)
+        if self._drop_edges:
+            coefficients.warn_if_edges_unknown(self.span)
 
+    def _groups(
+        self, results: Results, workers: Workers
+    ) -> Iterator[tuple[Coefficients, Evaluator, Results]]:
+        """Share out a seed's thousands of targets, so that few are held at a time."""
+        choice = self.choice
+        if not choice.listed or choice.signals.n_channels <= _MOST_ROWS:
+            both = choice.pairs, choice.directed
+            yield (
+                self.coefficients,
+                self._evaluator(self.coefficients, *both, workers),
+                results,
+            )
+            return
+        for group in group_pairs(choice.pairs, _GROUP_WIDTH):
+            coefficients = self._decompose(choice.signals.select(group.rows))
+            pairs = Pairs(group.seeds, group.targets)
+            evaluator = self._evaluator(coefficients, pairs, pairs, workers)
+            yield coefficients, evaluator, results.of_pairs(group.members)
 
-def get_measures(method: Any) -> list[Measure]:
-    """Look up one method or a list of them."""
-    if is_list(method) and not method:
-        raise ValueError("The list of methods is empty. Name one, such as 'plv'.")
-    return [get(each) for each in (method if is_list(method) else [method])]
+    def _evaluator(
+        self,
+        coefficients: Coefficients,
+        pairs: Pairs,
+        directed: Pairs,
+        workers: Workers,
+    ) -> Evaluator:
+        if coefficients.paired:
+            offset = coefficients.signals.n_channels
+            pairs = directed = Pairs(directed.seeds, directed.targets + offset)
+        return self.make_evaluator(pairs, coefficients.scale, workers, directed)
 
+    def _fill(
+        self,
+        coefficients: Coefficients,
+        evaluator: Evaluator,
+        results: Results,
+        workers: Workers,
+    ) -> None:
+        short = self.windows.length <= 2 * coefficients.block_length
+        if self.by_sample:
+            fill_over_trials(coefficients, evaluator, self.windows, results, workers)
+        elif self.windowed and short and coefficients.at_every_sample:
+            fill_sliding(coefficients, evaluator, self.windows, results, workers)
+        else:
+            pools = list_pools(
+                coefficients,
+                self.windows if self.windowed else self.span,
+                by_epoch=self.request.over == "time",
+                drop_edges=self._drop_edges,
+            )
+            fill_pools(coefficients, evaluator, pools, results, workers)
 
-def is_list(method: Any) -> bool:
-    """Tell several methods from one."""
-    return isinstance(method, list | tuple)
+    def _wrap(
+        self, results: Results, position: int, attrs: dict[str, Any]
+    ) -> Container:
+        provenance = self.coefficients.provenance(
+            over=self.request.over,
+            span=self.span,
+            n_observations=self._counts[position],
+            measure=repr(self.request.measures[position]),
+            windows=self.windows if self.windowed else None,
+            dropped=self._drop_edges,
+        )
+        return results.to_container(provenance, position, **attrs)

@@ -1,23 +1,22 @@
 """Locking between a rhythm and a multiple of its frequency."""
 
-from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
-from .._data.pairs import Pairs
-from .._data.screening import Segment
-from .._data.signals import Recording, Signals
+from .._data.adapters import Recording
+from .._data.door import open_signals
+from .._data.signals import Signals
 from .._results.layout import Container
-from .._results.quantities import Quantity
 from .._utils.checks import check_count, check_option
 from .._utils.log import Verbose, verbosity
-from .._utils.threads import Workers
-from ..decomposition._base import Convolution
-from ..decomposition._transform import Block, Transform
-from ..measures._evaluator import Evaluator
-from ._by_sample import compute_by_sample
-from ._job import Job, Methods, is_list, make_job
+from ..decomposition._base import Convolution, at_multiple
+from ..decomposition._convolved import Convolved
+from ..decomposition._decompose import require_convolution
+from ..decomposition._paired import Paired, Side
+from ..measures._registry import Methods, get_measures, is_list
+from ._job import Job
+from ._request import Request, check_keywords
 
 
 def compute_nm_locking(
@@ -77,66 +76,23 @@ def compute_nm_locking(
     if np.shape(ratio) != (2,):
         raise ValueError(f"ratio must be (n, m), such as (2, 1); got {ratio!r}.")
     n, m = (check_count("Each number of ratio", each) for each in ratio)
+    check_keywords(options)
+    request = Request(
+        measures=get_measures(method), decomposition=decomposition, over=over, **options
+    )
+    for measure in request.measures:
+        check_option("The method of n:m locking", measure.name, ("plv", "entropy"))
+
+    def pair_up(signals: Signals, dtype: np.dtype) -> Paired:
+        seeds = Convolved(signals, require_convolution(decomposition), dtype)
+        targets = Convolved(signals, at_multiple(decomposition, n / m), dtype)
+        return Paired(
+            Side(seeds, lambda z: np.sign(z) ** n),
+            Side(targets, lambda z: np.sign(z) ** m),
+        )
+
     with verbosity(verbose):
-        plain = make_job(
-            inst, method, decomposition, over=over, min_channels=1, **options
-        )
-        for measure in plain.measures:
-            check_option("The method of n:m locking", measure.name, ("plv", "entropy"))
-        job = _CrossJob(
-            **{each.name: getattr(plain, each.name) for each in fields(plain)}
-        )
-        transform = _CrossTransform(job.signals, decomposition, job.precision, n, m)
-        containers = compute_by_sample(job, transform, n_jobs)
-    for container in containers:
-        container.attrs["ratio"] = [n, m]
-        container.attrs["label"] += f", {n}:{m}"
+        signals = open_signals(inst, request.picks, min_channels=1)
+        job = Job(request, signals, pair_up)
+        containers = job.run(n_jobs, detail=f"{n}:{m}", ratio=[n, m])
     return containers if is_list(method) else containers[0]
-
-
-class _CrossTransform(Transform):
-    """Each channel twice: as a seed with phase n phi, then as a target with m phi."""
-
-    def __init__(
-        self, signals: Signals, decomposition: Convolution, dtype: Any, n: int, m: int
-    ) -> None:
-        super().__init__(signals, decomposition, dtype)
-        self._targets = Transform(signals, decomposition._times(n / m), dtype)
-        self._n, self._m = n, m
-        self.scale = np.ones(2 * len(signals.picks))
-        # The slower side decides how many observations are independent.
-        slower, other = self.bank, self._targets.bank
-        kernels = slower.kernels if n >= m else other.kernels
-        self.bank = replace(
-            slower, kernels=kernels, edges=np.maximum(slower.edges, other.edges)
-        )
-
-    def block(
-        self, segment: Segment, start: int, stop: int, rows: Any = slice(None)
-    ) -> Block:
-        seeds = _multiply_phase(super().block(segment, start, stop), self._n)
-        targets = _multiply_phase(self._targets.block(segment, start, stop), self._m)
-        return Block(lambda at: np.vstack([seeds[at], targets[at]])[rows], len(seeds))
-
-    def trials(self, row: int, start: int, stop: int) -> Block:
-        is_target, row = divmod(row, len(self.signals.picks))
-        if is_target:
-            return _multiply_phase(self._targets.trials(row, start, stop), self._m)
-        return _multiply_phase(super().trials(row, start, stop), self._n)
-
-
-def _multiply_phase(block: Block, factor: int) -> Block:
-    return Block(lambda at: np.sign(block[at]) ** factor, len(block))
-
-
-class _CrossJob(Job):
-    """Pairs run from the first copy of the channels to the second, without symmetry."""
-
-    def evaluator(self, workers: Workers) -> Evaluator:
-        pairs, n_channels = self.choice.directed, len(self.signals.picks)
-        across = Pairs(pairs.seeds, pairs.targets + n_channels)
-        scale = np.ones(2 * n_channels)
-        return Evaluator(self.measures, across, scale, pulse=lambda: workers.advance(0))
-
-    def quantities(self) -> list[Quantity]:
-        return [replace(each, symmetry="none") for each in super().quantities()]

@@ -2,22 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import prod
 
 import numpy as np
 
 from .._data.windows import Windows
 from .._results.results import Results
-from .._utils.memory import blocks
+from .._utils.memory import CACHED_VALUES, STORE_BYTES, blocks
 from .._utils.threads import Workers
-from ..decomposition._transform import Block, Transform
+from ..decomposition._coefficients import Block, Coefficients
 from ..measures._evaluator import Evaluator, Values
-
-_STORE_BYTES = 2**27  # one frequency's coefficients, for all trials and channels
-_SPECTRA_BYTES = 2**27  # forward FFTs are kept across frequencies if they fit in this
 
 
 def fill_over_trials(
-    transform: Transform,
+    coefficients: Coefficients,
     evaluator: Evaluator,
     windows: Windows,
     results: Results,
@@ -26,16 +24,17 @@ def fill_over_trials(
     """Fill the results, a stretch of time and a frequency at a time."""
     first, last = windows.cover(0, windows.count)
     samples = range(first, last, windows.step if windows.length == 1 else 1)
-    shape = len(transform.scale), len(transform.signals.segments)
-    dtype, n_freqs = transform.convolver.dtype, len(transform.bank.freqs)
-    most = max(1, _STORE_BYTES // (shape[0] * shape[1] * dtype.itemsize))
-    store = np.empty((*shape, min(most, len(samples))), dtype)
+    n_trials = len(coefficients.signals.segments)
+    n_freqs = len(coefficients.freqs)
+    shape = len(coefficients.scale), n_trials, coefficients.n_tapers
+    most = max(1, STORE_BYTES // (prod(shape) * coefficients.dtype.itemsize))
+    store = np.empty((*shape, min(most, len(samples))), coefficients.dtype)
     workers.expect(len(samples) * n_freqs)
     for low, high in blocks(0, len(samples), most):
-        stretch = _Stretch(transform, samples[low:high], store, workers)
+        stretch = _Stretch(coefficients, samples[low:high], store, workers)
         for freq in range(n_freqs):
             z = stretch.coefficients(freq)
-            parts = evaluator.batches(len(z), shape[1])
+            parts = evaluator.batches(len(z), n_trials)
             evaluate = partial(_evaluate, evaluator, z, workers)
             if windows.length == 1:
                 workers.run(partial(_put, evaluate, results, freq, low), parts)
@@ -46,32 +45,44 @@ def fill_over_trials(
 
 
 class _Stretch:
-    """Some samples of all trials, transformed a channel to a thread."""
+    """Some samples of all trials, transformed a few channels to a thread."""
 
     def __init__(
-        self, transform: Transform, samples: range, store: np.ndarray, workers: Workers
+        self,
+        coefficients: Coefficients,
+        samples: range,
+        store: np.ndarray,
+        workers: Workers,
     ) -> None:
-        self._transform, self._samples, self._workers = transform, samples, workers
+        self._coefficients = coefficients
+        self._samples = samples
+        self._workers = workers
         self._store = store[..., : len(samples)]
-        halo, n_times = transform.convolver.halo, transform.signals.n_times
+        halo = coefficients.halo
+        n_times = coefficients.signals.n_times
         padded = min(samples[-1] - samples[0] + 2 * halo, n_times + min(halo, n_times))
-        fits = store[..., 0].nbytes * padded <= _SPECTRA_BYTES
-        self._keeps = fits and len(transform.bank.freqs) > 1
-        self._kept: dict[int, Block] = {}
+        # Forward FFTs are kept across frequencies if they fit.
+        fits = store[..., 0].nbytes * padded <= STORE_BYTES
+        self._keeps = fits and len(coefficients.freqs) > 1
+        self._kept: dict[tuple[int, int], Block] = {}
+        self._groups = list(
+            blocks(0, len(store), CACHED_VALUES // (store.shape[1] * n_times))
+        )
 
     def coefficients(self, freq: int) -> np.ndarray:
         """Return (sample, channel, trial) coefficients, valid until the next call."""
-        self._workers.run(partial(self._fill, freq), range(len(self._store)))
-        return np.moveaxis(self._store, 2, 0)
+        self._workers.run(partial(self._fill, freq), self._groups)
+        return np.moveaxis(self._store, 3, 0).reshape(
+            len(self._samples), len(self._store), -1
+        )
 
-    def _fill(self, freq: int, row: int) -> None:
-        samples = self._samples
-        block = self._kept.get(row)
-        block = block or self._transform.trials(row, samples[0], samples[-1] + 1)
+    def _fill(self, freq: int, rows: tuple[int, int]) -> None:
+        block = self._kept.get(rows)
+        block = block or self._coefficients.by_trial(slice(*rows), self._samples)
         if self._keeps:
-            self._kept[row] = block
-        self._store[row] = block[freq][:, :: samples.step]
-        self._workers.advance(0)
+            self._kept[rows] = block
+        self._store[slice(*rows)] = block[freq]
+        self._workers.pulse()
 
 
 _Evaluate = Callable[[tuple[int, int]], Values]
@@ -99,7 +110,8 @@ def _pool(
     part: tuple[int, int],
 ) -> tuple[int, Values]:
     """Return the first window that some samples fall in, and their sum in each."""
-    start, stop = offset + part[0], offset + part[1]
+    start = offset + part[0]
+    stop = offset + part[1]
     touched = windows.inside(start - windows.length + 1, stop + windows.length - 1)
     pooled = []
     for values in results.to_linear(evaluate(part)):

@@ -223,7 +223,7 @@ class _Fitter:
             for index in family:
                 last = clone(self.models[index][-1]).fit(learnt, y)
                 guesses[index].append(_to_codes(last.predict(tested), design, test))
-                workers.advance(0)
+                workers.pulse()
         truth = np.concatenate([design.codes[test] for _, test in splits])
         merits = [balanced_accuracy(truth, np.concatenate(each)) for each in guesses]
         return int(np.argmax(merits))

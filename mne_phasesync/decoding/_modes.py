@@ -6,6 +6,9 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._data.door import check_channel_count
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._data.windows import make_windows
 from .._utils.checks import check_option
 from .._utils.log import Verbose
@@ -13,7 +16,7 @@ from ..modes._hilbert import bin_edges, check_freqs, hilbert_power
 from ..modes._locking import Grid, mode_synchrony
 from ..modes._settings import Settings
 from ..modes._sift import sift, warn_if_capped
-from ._base import FixedFeatures, spread
+from ._base import FixedFeatures, place_known
 from ._synchrony import list_pairs, name_freqs, name_pairs
 
 
@@ -87,7 +90,7 @@ class ModeFeatures(FixedFeatures):
         step: float | None = None,
         threshold: float = 0.2,
         n_sifts: int | None = None,
-        picks: Any = None,
+        picks: Picks = None,
         padding: float = 0.0,
         n_jobs: int | None = None,
         verbose: Verbose = None,
@@ -104,7 +107,7 @@ class ModeFeatures(FixedFeatures):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _prepare(self, data: np.ndarray) -> list[str]:
+    def _prepare(self, signals: Signals) -> list[str]:
         check_option("kind", self.kind, ("both", "power", "synchrony"))
         freqs = np.arange(1, 31) if self.freqs is None else self.freqs
         self._freqs = check_freqs(freqs, self._sfreq)
@@ -114,7 +117,7 @@ class ModeFeatures(FixedFeatures):
             self._settings["power"] = Settings("sift", n_sifts=self.n_sifts)
             places["mode_power"] = self.ch_names_
         if self.kind != "power":
-            self._require_channels(2)
+            check_channel_count(self.ch_names_, 2)
             self._settings["synchrony"] = Settings("bivariate", n_sifts=self.n_sifts)
             whole = (self._span[1] - self._span[0]) / self._sfreq
             seconds = whole if self.window is None else self.window
@@ -129,29 +132,32 @@ class ModeFeatures(FixedFeatures):
             for name in names
         ]
 
-    def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
+    def _compute(self, signals: Signals, intact: np.ndarray) -> np.ndarray:
         capped: list[int] = []
         features = self._in_batches(
-            partial(self._make_row, capped), data, sound, size=1
+            partial(self._make_row, signals, capped), signals, intact, size=1
         )
         warn_if_capped(sum(capped))
         return features
 
     def _make_row(
-        self, capped: list[int], batch: np.ndarray, sound: np.ndarray
+        self, signals: Signals, capped: list[int], batch: list[int], intact: np.ndarray
     ) -> np.ndarray:
         """Return (freq, feature) values, and note the modes that met the cap."""
-        (window,), blocks = batch, []
+        (window,) = signals.read_epochs(batch, 0, signals.n_times, intact)
+        blocks = []
         if settings := self._settings.get("power"):
-            sifted, kept = sift(window, settings), slice(*self._span)
+            sifted = sift(window, settings)
+            kept = slice(*self._span)
             squares = hilbert_power(sifted.modes, self._sfreq, self._freqs, kept)
             density = squares.mean(axis=-1) / (2 * np.diff(bin_edges(self._freqs)))
-            blocks.append(spread(density.T, sound))
+            blocks.append(place_known(density.T, intact))
             capped.append(sifted.n_capped)
         if settings := self._settings.get("synchrony"):
-            pairs, every = list_pairs(len(window), False), list_pairs(len(sound), False)
+            pairs = list_pairs(len(window), False)
+            every = list_pairs(len(intact), False)
             locking, n_capped = mode_synchrony(window, pairs, self._grid, settings)
-            known = sound[every.seeds] & sound[every.targets]
-            blocks.append(spread(locking.mean(axis=-1).T, known))
+            known = intact[every.seeds] & intact[every.targets]
+            blocks.append(place_known(locking.mean(axis=-1).T, known))
             capped.append(n_capped)
         return np.hstack(blocks)

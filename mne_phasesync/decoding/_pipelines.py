@@ -11,6 +11,7 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
+from .._data.picks import Picks
 from .._results.selection import check_info
 from .._utils.checks import check_count, check_option, check_positive
 from .._utils.rng import Seed, make_rng
@@ -46,7 +47,7 @@ def make_mental_task_pipeline(
     window: float | None = None,
     n_components: float = 0.9,
     bands: Bands | None = None,
-    picks: Any = None,
+    picks: Picks = None,
     padding: float = 0.0,
     rng: Seed = None,
 ) -> Pipeline:
@@ -126,7 +127,7 @@ def make_consciousness_pipeline(
     fmin: int = 1,
     fmax: int = 30,
     window: float | None = 1.0,
-    picks: Any = None,
+    picks: Picks = None,
     padding: float = 0.0,
 ) -> Pipeline:
     """Make Li and colleagues' classifier of states of consciousness [1]_.
@@ -200,7 +201,7 @@ def make_cross_subject_pipeline(
     power: bool = True,
     C: float = 0.1,
     bands: Bands | None = None,
-    picks: Any = None,
+    picks: Picks = None,
     padding: float = 0.0,
 ) -> Pipeline:
     r"""Make a strongly regularised linear classifier, meant for new subjects.

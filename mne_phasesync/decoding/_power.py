@@ -1,17 +1,20 @@
 """Band power, as features."""
 
+from functools import partial
 from typing import Any
 
 import mne
 import numpy as np
 from scipy import fft, signal
 
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._data.trend import detrend
 from .._utils.checks import check_count, check_option, check_positive
 from .._utils.log import Verbose
 from ..decomposition._bands import check_below_nyquist
-from ..decomposition._hilbert import Bands, _check_bands
-from ._base import FixedFeatures, spread
+from ..decomposition._hilbert import Bands, check_bands
+from ._base import FixedFeatures, place_known
 
 
 class BandPowerFeatures(FixedFeatures):
@@ -84,7 +87,7 @@ class BandPowerFeatures(FixedFeatures):
         taper: Any = "boxcar",
         detrend: int | None = 1,
         window: float | None = None,
-        picks: Any = None,
+        picks: Picks = None,
         padding: float = 0.0,
         n_jobs: int | None = None,
         verbose: Verbose = None,
@@ -101,19 +104,21 @@ class BandPowerFeatures(FixedFeatures):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _prepare(self, data: np.ndarray) -> list[str]:
+    def _prepare(self, signals: Signals) -> list[str]:
         check_option("relative", self.relative, (True, False))
         check_option("log", self.log, (True, False))
         if self.detrend is not None:
             check_count("detrend (or None)", self.detrend, 0)
-        bands, length = dict(_check_bands(self.bands)), self._count_samples()
+        bands = dict(check_bands(self.bands))
+        length = self._count_samples()
         first = (self._n_times - length) // 2
         self._kept = slice(first, first + length)
         self._bins = [self._find_bins(*band, length) for band in bands.items()]
         taper = signal.get_window(self.taper, length)
         self._taper = taper * np.sqrt(2 / (length * np.sum(taper**2)))
         self.bands_ = list(bands)
-        name = "log_" * bool(self.log) + "relative_" * bool(self.relative) + "power"
+        name = "relative_power" if self.relative else "power"
+        name = f"log_{name}" if self.log else name
         return [f"{name}|{band}|{ch}" for band in bands for ch in self.ch_names_]
 
     def _count_samples(self) -> int:
@@ -139,13 +144,14 @@ class BandPowerFeatures(FixedFeatures):
             )
         return slice(int(first), int(beyond))
 
-    def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
-        return self._in_batches(self._make_rows, data, sound)
+    def _compute(self, signals: Signals, intact: np.ndarray) -> np.ndarray:
+        return self._in_batches(partial(self._make_rows, signals), signals, intact)
 
-    def _make_rows(self, batch: np.ndarray, sound: np.ndarray) -> np.ndarray:
-        rows = detrend(
-            batch[..., self._kept].reshape(-1, len(self._taper)), self.detrend
-        )
+    def _make_rows(
+        self, signals: Signals, windows: list[int], intact: np.ndarray
+    ) -> np.ndarray:
+        batch = signals.read_epochs(windows, self._kept.start, self._kept.stop, intact)
+        rows = detrend(batch.reshape(-1, len(self._taper)), self.detrend)
         spectra = np.abs(fft.rfft(rows * self._taper)) ** 2
         if len(self._taper) % 2 == 0:
             spectra[:, -1] /= 2  # the Nyquist frequency has no mirror image
@@ -153,4 +159,4 @@ class BandPowerFeatures(FixedFeatures):
         if self.relative:
             power /= spectra[:, 1:].sum(axis=1)
         power = power.reshape(-1, *batch.shape[:2]).swapaxes(0, 1)
-        return spread(np.log10(power) if self.log else power, sound)
+        return place_known(np.log10(power) if self.log else power, intact)

@@ -1,5 +1,6 @@
 """Estimators that take row numbers, so that all folds share what needs no fitting."""
 
+from collections.abc import Iterator
 from pickle import PicklingError
 from typing import Any, Self
 
@@ -10,7 +11,8 @@ from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import _safe_indexing
 
-from .._data.signals import _load_epochs
+from .._data.adapters import adapt, is_estimate_list
+from .._data.sensors import EpochsReader
 from .._utils.checks import list_names
 from .._utils.log import warn
 from ._base import FixedFeatures, WindowFeatures
@@ -24,11 +26,15 @@ class Rows:
             raise TypeError("X must hold windows: use cut_windows first.")
         if isinstance(X, list | tuple) and X and isinstance(X[0], mne.BaseEpochs):
             raise TypeError("X is a list of Epochs. Join them: mne.concatenate_epochs.")
+        if is_estimate_list(X) or isinstance(X, Iterator):
+            X = adapt(X).to_mne()
         self._windows = self._plain = X
         self._triggers: list[str] = []
         if isinstance(X, mne.BaseEpochs):
             # Our transformers find channels by name; others expect arrays.
-            self._windows, self._plain = _load_epochs(X)
+            reader = EpochsReader(X)
+            self._windows = reader.to_mne()
+            self._plain = reader.data
             types = zip(X.ch_names, X.get_channel_types(), strict=True)
             self._triggers = [name for name, kind in types if kind == "stim"]
         self._tables: dict[Any, Any] = {}

@@ -5,11 +5,16 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._data.door import screen_windows
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._utils.log import Verbose
 from .._utils.rng import Seed
 from ..decomposition._base import Convolution
+from ..decomposition._decompose import decompose
 from ..synchrostates._estimator import Synchrostates
 from ._base import WindowFeatures
+from ._synchrony import name_freqs
 
 _MOST_STATES = 10  # for the knee; a fixed number needs no scan beyond it
 
@@ -79,7 +84,7 @@ class SynchrostateFeatures(WindowFeatures):
         decim: int = 1,
         n_init: int = 10,
         max_samples: int | None = 2048,
-        picks: Any = None,
+        picks: Picks = None,
         padding: float = 0.0,
         rng: Seed = None,
         n_jobs: int | None = None,
@@ -97,21 +102,17 @@ class SynchrostateFeatures(WindowFeatures):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _prepare(self, data: np.ndarray) -> list[str]:
-        if not isinstance(self.decomposition, Convolution):
-            raise TypeError(
-                f"States need a Morlet or a Hilbert, got {self.decomposition!r}."
-            )
-        sound = self._find_sound(data)
-        self._rows = np.flatnonzero(sound.any(axis=0))
-        whole = sound[:, self._rows].all(axis=1)
+    def _prepare(self, signals: Signals) -> list[str]:
+        coefficients = decompose(signals, self.decomposition)
+        signals, intact = screen_windows(signals)
+        self._rows = np.flatnonzero(intact.any(axis=0))
+        whole = intact[:, self._rows].all(axis=1)
         if len(self._rows) < 2 or not whole.any():
             raise ValueError(
                 "Every training window has a flat channel or a constant stretch. Leave "
                 "the faulty channels out with picks."
             )
-        bank = self.decomposition._filter_bank(self._sfreq, self._n_times)
-        cropped = max(self._span[0], bank.edges.max())
+        cropped = max(self._span[0], coefficients.edges.max())
         self.states_ = Synchrostates(
             self.decomposition,
             self.n_states,
@@ -125,8 +126,8 @@ class SynchrostateFeatures(WindowFeatures):
             max_samples=self.max_samples,
             rng=self.rng,
             n_jobs=self.n_jobs,
-        ).fit(self._to_epochs(data, whole))
-        band = "+".join(bank.bands or (f"{freq:g} Hz" for freq in bank.freqs))
+        ).fit(self._narrow(signals, whole))
+        band = "+".join(coefficients.bands or name_freqs(coefficients.freqs))
         names = [
             f"{measure}|{band}|state {state}"
             for measure in ("similarity", "occupancy")
@@ -134,11 +135,12 @@ class SynchrostateFeatures(WindowFeatures):
         ]
         return [*names, f"switch_rate|{band}|all states"]
 
-    def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
-        features = np.full((len(data), len(self.columns_)), np.nan)
-        if (whole := sound[:, self._rows].all(axis=1)).any():
-            similarity = self.states_.transform(self._to_epochs(data, whole))
-            labels, states = similarity.argmax(axis=1), np.arange(similarity.shape[1])
+    def _compute(self, signals: Signals, intact: np.ndarray) -> np.ndarray:
+        features = np.full((signals.n_epochs, len(self.columns_)), np.nan)
+        if (whole := intact[:, self._rows].all(axis=1)).any():
+            similarity = self.states_.transform(self._narrow(signals, whole))[whole]
+            labels = similarity.argmax(axis=1)
+            states = np.arange(similarity.shape[1])
             seconds = max(1, labels.shape[1] - 1) * self.states_.decim / self._sfreq
             features[whole] = np.column_stack(
                 [
@@ -149,7 +151,7 @@ class SynchrostateFeatures(WindowFeatures):
             )
         return features
 
-    def _to_epochs(self, data: np.ndarray, whole: Any) -> mne.EpochsArray:
-        info = mne.pick_info(self.info, self._picks[self._rows], verbose="error")
-        kept = data[np.ix_(whole, self._rows)]
-        return mne.EpochsArray(kept, info, proj=False, verbose="error")
+    def _narrow(self, signals: Signals, whole: Any) -> Signals:
+        """Keep the states' channels, in the windows where all of those are intact."""
+        windows = [signals.segments[window] for window in np.flatnonzero(whole)]
+        return signals.select(self._rows).keep(windows)

@@ -1,6 +1,6 @@
 """Any measure on any decomposition, as features."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -8,18 +8,19 @@ import mne
 import numpy as np
 
 from .._data.pairs import Pairs
-from .._data.trend import detrend
-from .._results.layout import warn_if_few
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._results.quantities import average
 from .._utils.checks import check_option
 from .._utils.log import Verbose
-from ..connectivity._job import Methods, get_measures
-from ..decomposition._base import Convolution, Decomposition
-from ..decomposition._fourier import Fourier, Welch
-from ..decomposition._transform import Convolver
+from ..connectivity._observations import count_over_time, warn_if_any_has_few
+from ..decomposition._base import Decomposition
+from ..decomposition._coefficients import Coefficients, lengths_of
+from ..decomposition._decompose import decompose
 from ..measures._base import Measure
 from ..measures._evaluator import Evaluator
-from ._base import FixedFeatures, spread
+from ..measures._registry import Methods, get_measures
+from ._base import FixedFeatures, place_known
 
 # Classifiers need real numbers that do not jump at +-pi.
 _PARTS: dict[str, dict[str, Any]] = {
@@ -79,14 +80,15 @@ class SynchronyFeatures(FixedFeatures):
     """
 
     _min_channels = 2
+    _takes_tfr = True
 
     def __init__(
         self,
         info: mne.Info,
         method: Methods,
-        decomposition: Decomposition,
+        decomposition: Decomposition | None = None,
         *,
-        picks: Any = None,
+        picks: Picks = None,
         padding: float = 0.0,
         edges: str = "drop",
         faverage: bool = False,
@@ -103,22 +105,25 @@ class SynchronyFeatures(FixedFeatures):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _prepare(self, data: np.ndarray) -> list[str]:
+    def _prepare(self, signals: Signals) -> list[str]:
         check_option("edges", self.edges, ("drop", "keep"))
         check_option("faverage", self.faverage, (False, True))
-        self._measures, self._averaged = get_measures(self.method), self.faverage
+        self._measures = get_measures(self.method)
         if len({measure.name for measure in self._measures}) < len(self._measures):
             raise ValueError(
                 "Two methods have the same name, and so would their columns. Give each "
                 "its own SynchronyFeatures, and join those in a FeatureUnion."
             )
-        self._source = source = self._make_source()
-        if any(measure.min_observations > 1 for measure in self._measures):
-            advice = "Use longer windows, or a decomposition that is shorter in time."
-            warn_if_few(source.n_independent, source.freqs, advice)
-        self.bands_ = source.names
-        if self.faverage and len(source.names) > 1:
-            self.bands_ = [f"{source.freqs.min():g}-{source.freqs.max():g} Hz"]
+        self._averaged = self.faverage
+        self._fitted_with = self.decomposition, self.edges
+        coefficients, usable = self._decompose(signals)
+        self._freqs = coefficients.freqs
+        counts = count_over_time(self._measures, coefficients, lengths_of([usable]))
+        advice = "Use longer windows, or a decomposition that is shorter in time."
+        warn_if_any_has_few(self._measures, counts, coefficients.freqs, advice)
+        if self.edges == "drop":
+            coefficients.warn_if_edges_unknown(self._span)
+        self.bands_ = _name_bands(coefficients, self.faverage)
         return [
             f"{measure.name}{part}|{band}|{pair}"
             for band in self.bands_
@@ -127,112 +132,59 @@ class SynchronyFeatures(FixedFeatures):
             for pair in name_pairs(self.ch_names_, _is_directed(measure))
         ]
 
-    def _make_source(self) -> "_Samples | _Segments":
-        chosen, measures = self.decomposition, self._measures
-        if isinstance(chosen, Fourier):
-            return _Segments(chosen, self._sfreq, self._span, measures)
-        if isinstance(chosen, Convolution):
-            drop = self.edges == "drop"
-            return _Samples(chosen, self._sfreq, self._span, drop, measures)
-        raise TypeError(
-            f"decomposition must be a Morlet, a Hilbert or a Fourier, got {chosen!r}."
-        )
+    def _decompose(self, signals: Signals) -> tuple[Coefficients, np.ndarray]:
+        """Return the coefficients, and the samples that count at each frequency."""
+        decomposition, edges = self._fitted_with
+        length = self._span[1] - self._span[0]
+        coefficients = decompose(signals, decomposition, lengths=[length])
+        usable = coefficients.usable(signals.segments[0], self._span, edges == "drop")
+        return coefficients, usable
 
-    def _compute(self, data: np.ndarray, sound: np.ndarray) -> np.ndarray:
-        decompose, pairs_of = self._source.decomposer(), cache(list_pairs)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.pop("_source", None):  # pickled by the first release
+            state["_fitted_with"] = state["decomposition"], state["edges"]
+        super().__setstate__(state)
 
-        def make_rows(batch: np.ndarray, sound: np.ndarray) -> np.ndarray:
-            n = batch.shape[1]
+    def _compute(self, signals: Signals, intact: np.ndarray) -> np.ndarray:
+        coefficients, usable = self._decompose(signals)
+        if self._fitted_with[0] is None and not np.array_equal(
+            coefficients.freqs, self._freqs
+        ):
+            raise ValueError(
+                "This TFR has other frequencies than that in fit. Compute both alike."
+            )
+        pairs_of = cache(list_pairs)
+
+        def make_rows(windows: list[int], intact: np.ndarray) -> np.ndarray:
+            rows = np.flatnonzero(intact)
             evaluator = Evaluator(
                 self._measures,
-                pairs_of(n, False),
-                np.ones(n),
-                directed=pairs_of(n, True),
+                pairs_of(len(rows), False),
+                coefficients.scale[rows],
+                directed=pairs_of(len(rows), True),
+                n_tapers=coefficients.n_tapers,
             )
-            by_freq = map(evaluator.evaluate, decompose(batch))
+            segments = [signals.segments[window] for window in windows]
+            by_freq = map(evaluator.evaluate, coefficients.read(segments, usable, rows))
             blocks = []
             for measure, *each in zip(self._measures, *by_freq, strict=True):
                 values = np.stack(each, axis=1)
                 if self._averaged:
                     values = average(values, measure.kind, 1)[:, None]
-                pairs = pairs_of(len(sound), _is_directed(measure))
-                known = sound[pairs.seeds] & sound[pairs.targets]
+                pairs = pairs_of(len(intact), _is_directed(measure))
+                known = intact[pairs.seeds] & intact[pairs.targets]
                 parts = _PARTS.get(measure.kind, _WHOLE).values()
-                blocks += [spread(take(values), known) for take in parts]
+                blocks += [place_known(take(values), known) for take in parts]
             return np.concatenate(blocks, axis=-1)
 
-        return self._in_batches(make_rows, data, sound)
+        return self._in_batches(make_rows, signals, intact)
 
 
 class _Samples:
-    """A coefficient at every sample: transform first, crop afterwards."""
-
-    def __init__(
-        self,
-        decomposition: Convolution,
-        sfreq: float,
-        span: tuple[int, int],
-        drop_edges: bool,
-        measures: list[Measure],
-    ) -> None:
-        self._n_times, self._order = sum(span), decomposition.detrend
-        self._bank = bank = decomposition._filter_bank(sfreq, self._n_times)
-        self._cropped = np.maximum(span[0], bank.edges * drop_edges)
-        lengths = self._n_times - 2 * self._cropped
-        for measure in measures:
-            for length in (lengths.min(), lengths.max()):
-                measure._check(int(length), "time")
-        self.freqs, self.names = bank.freqs, name_freqs(bank.freqs)
-        if len(bank.bands) == len(bank.freqs):
-            self.names = list(bank.bands)
-        self.n_independent = np.array(
-            [bank.count_independent(*each) for each in enumerate(lengths)]
-        )
-
-    def decomposer(self) -> Callable[[np.ndarray], Iterable[np.ndarray]]:
-        """Return the function from windows, which it changes, to their coefficients."""
-        convolver, least = Convolver(self._bank), int(self._cropped.min())
-
-        def decompose(data: np.ndarray) -> Iterable[np.ndarray]:
-            rows = detrend(data.reshape(-1, self._n_times), self._order)
-            block = convolver.block(rows, least, self._n_times - least)
-            for z, more in zip(block, self._cropped - least, strict=True):
-                yield z[:, more : z.shape[1] - more].reshape(*data.shape[:2], -1)
-
-        return decompose
+    """Released pickles hold one of these, which is read and dropped."""
 
 
-class _Segments:
-    """A coefficient for every Fourier segment, which needs no padding."""
-
-    def __init__(
-        self,
-        fourier: Fourier,
-        sfreq: float,
-        span: tuple[int, int],
-        measures: list[Measure],
-    ) -> None:
-        self._kept, length = slice(*span), span[1] - span[0]
-        self._welch = welch = Welch(fourier, sfreq, length)
-        for measure in measures:
-            if measure._needs_waveform:
-                raise ValueError(
-                    f"{measure.name} needs band-passed signals, which Fourier does not "
-                    "give. Use Morlet or Hilbert."
-                )
-            measure._check(welch.count(length), "segments")
-        self.freqs, self.names = welch.freqs, name_freqs(welch.freqs)
-        count = welch.count_independent([welch.count(length)])
-        self.n_independent = np.full(len(welch.freqs), count)
-
-    def decomposer(self) -> Callable[[np.ndarray], Iterable[np.ndarray]]:
-        """Return the function from windows to their coefficients."""
-
-        def decompose(data: np.ndarray) -> np.ndarray:
-            z = self._welch.apply(data.reshape(-1, data.shape[-1])[:, self._kept])
-            return np.ascontiguousarray(z).reshape(len(z), *data.shape[:2], -1)
-
-        return decompose
+_Segments = _Samples
 
 
 def list_pairs(n_channels: int, directed: bool) -> Pairs:
@@ -243,7 +195,8 @@ def list_pairs(n_channels: int, directed: bool) -> Pairs:
 
 def name_pairs(ch_names: list[str], directed: bool = False) -> list[str]:
     """Name the pairs of :func:`list_pairs`."""
-    pairs, link = list_pairs(len(ch_names), directed), ">" if directed else "-"
+    pairs = list_pairs(len(ch_names), directed)
+    link = ">" if directed else "-"
     return [
         f"{ch_names[seed]}{link}{ch_names[target]}"
         for seed, target in zip(pairs.seeds, pairs.targets, strict=True)
@@ -253,6 +206,15 @@ def name_pairs(ch_names: list[str], directed: bool = False) -> list[str]:
 def name_freqs(freqs: Iterable[float]) -> list[str]:
     """Name frequencies that have no band."""
     return [f"{freq:g} Hz" for freq in freqs]
+
+
+def _name_bands(coefficients: Coefficients, faverage: bool) -> list[str]:
+    freqs = coefficients.freqs
+    if faverage and len(freqs) > 1:
+        return [f"{freqs.min():g}-{freqs.max():g} Hz"]
+    if len(coefficients.bands) == len(freqs):
+        return list(coefficients.bands)
+    return name_freqs(freqs)
 
 
 def _is_directed(measure: Measure) -> bool:

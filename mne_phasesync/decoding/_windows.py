@@ -7,10 +7,12 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._data.picks import resolve_picks
-from .._data.screening import Segment
-from .._data.signals import Recording, Signals, open_signals
-from .._data.windows import to_samples
+from .._data.adapters import Recording, adapt
+from .._data.door import open_signals
+from .._data.picks import Picks, resolve_picks
+from .._data.reader import Reader
+from .._data.signals import Signals
+from .._data.windows import Segment, to_samples
 from .._utils.checks import list_names
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.memory import check_fits
@@ -69,7 +71,7 @@ def cut_windows(
     step: float | None = None,
     padding: float = 0.0,
     groups: Sequence[Any] | None = None,
-    picks: Any = None,
+    picks: Picks = None,
     verbose: Verbose = None,
 ) -> LabelledWindows:
     """Cut labelled recordings into windows, skipping bad spans.
@@ -111,19 +113,19 @@ def cut_windows(
     >>> mps.decoding.cut_windows(raws, ["rest", "task"], window=2, step=1, padding=0.5)
     <LabelledWindows | 36 windows of 2 s, padded by 0.5 s, 21 channels, 2 classes, 2 groups>
     """
-    _check_recordings(recordings)
+    readers = _adapt_all(recordings)
     y = _one_each("labels", labels, len(recordings))
     owners = _one_each("groups", range(len(y)) if groups is None else groups, len(y))
-    sfreq = recordings[0].info["sfreq"]
+    sfreq = readers[0].sfreq
     margin = count_padding(padding, sfreq)
     length = to_samples("window", window, sfreq) + 2 * margin
     stride = to_samples("step", window if step is None else step, sfreq)
     with verbosity(verbose):
-        names = _shared_channels(recordings, picks)
+        names = _shared_channels(readers, picks)
         # A flat channel stays, so that it costs its own recording's features alone.
         opened = [
-            open_signals(inst, names, min_channels=1, keep_flat=True)
-            for inst in recordings
+            open_signals(reader, names, min_channels=1, keep_flat=True)
+            for reader in readers
         ]
         places = _place_windows(opened, length, stride)
     check_fits(
@@ -141,20 +143,20 @@ def cut_windows(
     )
 
 
-def _check_recordings(recordings: Any) -> None:
-    kinds = mne.io.BaseRaw | mne.BaseEpochs
-    listed = isinstance(recordings, list | tuple) and len(recordings)
-    if not listed or not all(isinstance(inst, kinds) for inst in recordings):
+def _adapt_all(recordings: Sequence[Recording]) -> list[Reader]:
+    if not isinstance(recordings, list | tuple) or not recordings:
         raise TypeError(
             "recordings must be a list of Raw or Epochs, each with one label. Split a "
             "recording that holds several classes with raw.crop_by_annotations()."
         )
-    rates = sorted({inst.info["sfreq"] for inst in recordings})
+    readers = [adapt(inst) for inst in recordings]
+    rates = sorted({reader.sfreq for reader in readers})
     if not np.isclose(rates[0], rates[-1], rtol=1e-6):
         raise ValueError(
             f"The recordings are sampled at {list_names(f'{rate:g}' for rate in rates)} "
             "Hz. Resample them to one rate."
         )
+    return readers
 
 
 def _one_each(name: str, values: Any, count: int) -> np.ndarray:
@@ -166,10 +168,10 @@ def _one_each(name: str, values: Any, count: int) -> np.ndarray:
     return np.asarray(values)
 
 
-def _shared_channels(recordings: Sequence[Recording], picks: Any) -> list[str]:
+def _shared_channels(readers: Sequence[Reader], picks: Picks) -> list[str]:
     picked = [
-        [inst.ch_names[row] for row in resolve_picks(inst.info, picks)]
-        for inst in recordings
+        [reader.info.ch_names[row] for row in resolve_picks(reader.info, picks)]
+        for reader in readers
     ]
     shared = [name for name in picked[0] if all(name in each for each in picked)]
     if not shared:

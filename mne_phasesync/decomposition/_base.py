@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
-from scipy import fft
 
-from .._utils.checks import check_count
+from .._utils.checks import check_count, check_finite, check_positive
+
+Kind = TypeVar("Kind", bound="Decomposition")
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,24 +19,6 @@ class FilterBank:
     kernels: list[np.ndarray]
     edges: np.ndarray  # how many samples at each end lie in the edge zone
     bands: dict[str, tuple[float, float]] = field(default_factory=dict)
-
-    def count_independent(self, index: int, lengths: Any) -> float:
-        """Count the independent observations in stretches of these lengths, together."""
-        kernel = self.kernels[index]
-        power = np.abs(fft.fft(kernel, fft.next_fast_len(2 * len(kernel)))) ** 2
-        correlation = fft.ifft(power)[1 : len(kernel)] / power.mean()
-        return count_independent(correlation, lengths)
-
-
-def count_independent(correlation: np.ndarray, lengths: Any) -> float:
-    """Return n^2 / sum |rho(s - t)|^2, summed over pairs of observations in each run.
-
-    ``correlation`` is rho at lags 1, 2, ..., for the coefficients of white noise.
-    """
-    shared, lags = np.abs(correlation) ** 2, np.arange(1, len(correlation) + 1)
-    runs, repeats = np.unique(lengths, return_counts=True)
-    pairs = [n + 2 * np.sum(np.maximum(n - lags, 0) * shared) for n in runs]
-    return float(np.sum(lengths)) ** 2 / float(np.dot(pairs, repeats))
 
 
 @dataclass(frozen=True)
@@ -52,13 +35,10 @@ class Decomposition:
             object.__setattr__(self, name, value)
 
     def _arguments(self) -> dict[str, Any]:
-        """Return plain arguments that build an equal value."""
+        """List the arguments, with ``detrend`` last."""
         ordered = sorted(fields(self), key=lambda item: item.name == "detrend")
         values = {item.name: getattr(self, item.name) for item in ordered if item.init}
         return {k: list(v) if isinstance(v, tuple) else v for k, v in values.items()}
-
-    def _replace(self, **changes: Any) -> Self:
-        return type(self)(**{**self._arguments(), **changes})
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{k}={v!r}" for k, v in self._arguments().items())
@@ -75,3 +55,51 @@ class Convolution(Decomposition, ABC):
     @abstractmethod
     def _times(self, factor: float) -> Self:
         """Return the same decomposition at ``factor`` times the frequencies."""
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Spectral(Decomposition, ABC):
+    """A decomposition with one observation for each tapered segment."""
+
+    fmin: float
+    fmax: float
+    segment: float | None
+    overlap: float
+
+    def __init__(
+        self,
+        fmin: float,
+        fmax: float,
+        *,
+        segment: float | None = None,
+        overlap: float = 0.5,
+        detrend: int | None = 1,
+    ) -> None:
+        fmin = check_positive("The frequency fmin", fmin)
+        fmax = check_positive("The frequency fmax", fmax)
+        if fmin > fmax:
+            raise ValueError(f"fmin={fmin:g} is above fmax={fmax:g}. Swap them.")
+        if not 0 <= check_finite("overlap", overlap) < 1:
+            raise ValueError(f"overlap must be from 0 to below 1, got {overlap!r}.")
+        segment = None if segment is None else check_positive("segment", segment)
+        self._set(fmin=fmin, fmax=fmax, segment=segment)
+        self._set(overlap=float(overlap), detrend=detrend)
+
+    @abstractmethod
+    def _tapers(self, length: int, sfreq: float) -> np.ndarray:
+        """Return (taper, sample) tapers, each times the root of its weight."""
+
+
+def changed(decomposition: Kind, **changes: Any) -> Kind:
+    """Return a decomposition with other arguments."""
+    return type(decomposition)(**decomposition._arguments() | changes)
+
+
+def arguments_of(decomposition: Decomposition) -> dict[str, Any]:
+    """Return plain arguments that build an equal decomposition."""
+    return decomposition._arguments()
+
+
+def at_multiple(decomposition: Convolution, factor: float) -> Convolution:
+    """Return the same decomposition at ``factor`` times the frequencies."""
+    return decomposition._times(factor)

@@ -13,7 +13,7 @@ from .._utils.checks import check_count, check_option, check_positive
 from .._utils.log import logger
 from .._utils.memory import check_fits
 from ._bands import band_edges, check_below_nyquist
-from ._base import Convolution, FilterBank
+from ._base import Convolution, FilterBank, changed
 
 Bands = str | Sequence[str] | Mapping[str, tuple[float, float]]
 
@@ -77,7 +77,7 @@ class Hilbert(Convolution):
                     f"got {order}. For an FIR filter of that order, pass filter='fir'."
                 )
         self._set(
-            _bands=_check_bands(bands), filter=filter, order=order, detrend=detrend
+            _bands=check_bands(bands), filter=filter, order=order, detrend=detrend
         )
 
     @property
@@ -118,10 +118,11 @@ class Hilbert(Convolution):
 
     def _times(self, factor: float) -> Self:
         bands = {name: (lo * factor, hi * factor) for name, (lo, hi) in self._bands}
-        return self._replace(bands=bands)
+        return changed(self, bands=bands)
 
 
-def _check_bands(bands: Bands) -> tuple[tuple[str, tuple[float, float]], ...]:
+def check_bands(bands: Bands) -> tuple[tuple[str, tuple[float, float]], ...]:
+    """Return each band's name and edges."""
     if not isinstance(bands, Mapping):
         names = np.atleast_1d(np.asarray(bands, object)).tolist()
         if not all(isinstance(name, str) for name in names):

@@ -10,7 +10,7 @@ from mne.time_frequency import morlet
 
 from .._utils.checks import check_positive
 from ._bands import band_edges, check_below_nyquist
-from ._base import Convolution, FilterBank
+from ._base import Convolution, FilterBank, changed
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -69,16 +69,12 @@ class Morlet(Convolution):
     def _arguments(self) -> dict[str, Any]:
         return {**super()._arguments(), "freqs": self._band or list(self.freqs)}
 
-    def _sigmas(self) -> np.ndarray:
-        """Return the envelopes' widths in seconds."""
-        return np.asarray(self.n_cycles) / (2 * pi * np.asarray(self.freqs))
-
     def _filter_bank(self, sfreq: float, n_times: int) -> FilterBank:
         check_below_nyquist(max(self.freqs), sfreq)
-        edges = np.ceil(sqrt(2) * self._sigmas() * sfreq)
+        edges = np.ceil(sqrt(2) * envelope_widths(self) * sfreq)
         if 2 * edges.max() >= n_times:
             raise ValueError(self._too_long(int(edges.argmax()), sfreq, n_times))
-        if self._sigmas().min() * sfreq < 0.5:
+        if envelope_widths(self).min() * sfreq < 0.5:
             raise ValueError(
                 f"With n_cycles={self.n_cycles} a wavelet is narrower than one sample "
                 "and has no phase. Raise n_cycles."
@@ -104,7 +100,12 @@ class Morlet(Convolution):
         )
 
     def _times(self, factor: float) -> Self:
-        return self._replace(freqs=[freq * factor for freq in self.freqs])
+        return changed(self, freqs=[freq * factor for freq in self.freqs])
+
+
+def envelope_widths(wavelets: Morlet) -> np.ndarray:
+    """Return each wavelet's sigma_t in seconds."""
+    return np.asarray(wavelets.n_cycles) / (2 * pi * np.asarray(wavelets.freqs))
 
 
 def _positive(name: str, values: Any) -> tuple[float, ...]:

@@ -8,14 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._data.screening import Segment
-from .._data.signals import Recording, Signals, open_signals
+from .._data.adapters import Recording
+from .._data.door import open_signals
+from .._data.picks import Picks
+from .._data.signals import Signals
+from .._data.windows import Segment
 from .._utils.checks import check_positive
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.memory import blocks
 from .._utils.threads import Workers
+from ._base import changed
+from ._convolved import Convolved
 from ._morlet import Morlet
-from ._transform import Transform
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,7 +91,7 @@ def select_n_cycles(
     freqs: Sequence[float] | np.ndarray | str,
     *,
     candidates: Sequence[float] | np.ndarray | None = None,
-    picks: Any = None,
+    picks: Picks = None,
     tmin: float | None = None,
     tmax: float | None = None,
     detrend: int | None = 1,
@@ -148,9 +152,9 @@ def select_n_cycles(
                 "Every time from tmin to tmax lies in a bad span. Widen it."
             )
         cycles = _choose_candidates(candidates, signals, min(morlet.freqs))
-        shapes = [morlet._replace(n_cycles=each) for each in cycles]
+        shapes = [changed(morlet, n_cycles=each) for each in cycles]
         for extreme in shapes[0], shapes[-1]:
-            Transform(signals, extreme)  # refuse what does not fit before any work
+            Convolved(signals, extreme)  # refuse what does not fit before any work
         with Workers(n_jobs, "Wavelet entropy", len(cycles)) as workers:
             score = partial(_mean_entropy, signals, span, workers)
             entropy = np.array(list(workers.map(score, shapes)))
@@ -182,29 +186,29 @@ def _mean_entropy(
     signals: Signals, span: tuple[int, int], workers: Workers, morlet: Morlet
 ) -> float:
     """Use H = ln(sum e) - sum(e ln e) / sum(e), whose sums may be taken block by block."""
-    transform = Transform(signals, morlet)
-    n_rows = len(signals.picks)
+    coefficients = Convolved(signals, morlet)
+    n_rows = signals.n_channels
     sums = np.zeros((2, signals.n_epochs, n_rows))
-    length = max(_BLOCK_SAMPLES, 2 * transform.convolver.halo)
+    length = max(_BLOCK_SAMPLES, 2 * coefficients.halo)
     for segment in signals.segments:
         inside = max(segment.start, span[0]), min(segment.stop, span[1])
         for start, stop in blocks(inside[0], max(inside), length):
             for rows in blocks(0, n_rows, _BLOCK_VALUES // (stop - start)):
                 sums[:, segment.epoch, slice(*rows)] += _sum_energy(
-                    transform, segment, start, stop, slice(*rows)
+                    coefficients, segment, start, stop, slice(*rows)
                 )
-                workers.advance(0)
+                workers.pulse()
     workers.advance()
     total, weighted = sums[:, np.unique([part.epoch for part in signals.segments])]
     return float(np.mean(np.log(total) - weighted / total))
 
 
 def _sum_energy(
-    transform: Transform, segment: Segment, start: int, stop: int, rows: slice
+    coefficients: Convolved, segment: Segment, start: int, stop: int, rows: slice
 ) -> np.ndarray:
     """Return each channel's sums of e and of e ln e, where e = |z|^2."""
     sums = np.zeros((2, rows.stop - rows.start))
-    for z in transform.block(segment, start, stop, rows):
+    for z in coefficients.block(segment, start, stop, rows):
         energy = z.real**2 + z.imag**2 + np.finfo(float).tiny
         sums += energy.sum(axis=1), np.einsum("ct,ct->c", energy, np.log(energy))
     return sums

@@ -6,11 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from .._data.pairs import Pairs
-from .._results.quantities import Kind, Symmetry
-from .._utils.memory import blocks
+from .._results.quantities import Kind, Quantity, Symmetry
+from .._utils.memory import BLOCK_VALUES, blocks
 from ._sums import Observations, Sum, Totals
-
-_CALL_VALUES = 2**19  # coefficients that one call of a user's measure is handed
 
 
 class Measure(ABC):
@@ -35,7 +33,7 @@ class Measure(ABC):
         The fewest observations that give a meaningful value. By default, 2.
     cross_spectral : bool
         Whether it depends on ``x * conj(y)`` alone, as :func:`as_mne_connectivity`
-        requires. By default, False.
+        and :class:`~mne_phasesync.Multitaper` require. By default, False.
 
     Examples
     --------
@@ -61,6 +59,7 @@ class Measure(ABC):
     _needs_waveform: ClassVar[bool] = False  # reads Re z as the band-passed signal
     # Signs, bins and ranks jump when rounding moves one observation across a border.
     _needs_double: ClassVar[bool] = False
+    _counts_tapers: ClassVar[bool] = False  # adds them as it adds observations
 
     @abstractmethod
     def compute(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -87,7 +86,10 @@ class Measure(ABC):
             unit, more = {
                 "trials": ("epoch", "Pass more epochs, or use over='time'"),
                 "time": ("sample", "Use a longer window or time range"),
-                "segments": ("Fourier segment", "Give Fourier a shorter segment"),
+                "segments": (
+                    "Fourier segment",
+                    "Give the decomposition a shorter segment",
+                ),
             }[over]
             raise ValueError(
                 f"{self.name} needs at least {self.min_observations} observations, and "
@@ -101,7 +103,7 @@ class Measure(ABC):
         values = np.empty(
             (len(z), len(pairs)), complex if self.kind == "complex" else float
         )
-        for start, stop in blocks(0, len(pairs), _CALL_VALUES // z[:, 0].size):
+        for start, stop in blocks(0, len(pairs), BLOCK_VALUES // z[:, 0].size):
             x, y = z[:, pairs.seeds[start:stop]], z[:, pairs.targets[start:stop]]
             values[:, start:stop] = self._checked(self.compute(x, y), x.shape)
             observed.pulse()
@@ -152,6 +154,12 @@ class SumMeasure(BuiltIn):
         z, n = observed.z, observed.z.shape[-1]
         sums = {needed: needed(observed) for needed in self._sums(n)}
         return self._finish(Totals(sums, n, observed.pairs, observed.scale, z.dtype))
+
+
+def describe(measure: Measure) -> Quantity:
+    """Say what a measure's values are."""
+    label = measure.label or measure.name
+    return Quantity(measure.name, label, measure.kind, measure.symmetry, measure.center)
 
 
 def ratio(above: np.ndarray, below: np.ndarray, defined: np.ndarray) -> np.ndarray:

@@ -1,32 +1,28 @@
 """Several measures on the same coefficients, sharing the sums they have in common."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._data.pairs import Pairs
-from .._utils.memory import blocks
+from .._utils.memory import BLOCK_VALUES, HELD_VALUES, blocks
 from ._base import Measure, SumMeasure
 from ._sums import Observations, Sum, Totals
 
 Sums = dict[Sum, np.ndarray]
 Values = list[np.ndarray]  # a (batch, pair) array for each measure
 
-_BATCH_NUMBERS = 2**19  # sums and coefficients at a time, to stay in the cache
-_SHARED_NUMBERS = (
-    2**22
-)  # the most that overlapping windows may hold to share their sums
+_SHARED_NUMBERS = 2 * HELD_VALUES  # what overlapping windows may hold to share sums
 _SHORTEST_SHARED_STEP = 8  # below this, adding pieces costs more than summing afresh
 
 
 class Evaluator:
     """Evaluates ``measures`` on ``pairs``. Threads may share one.
 
-    A measure without symmetry uses ``directed`` instead, where that is given. ``scale``
-    and ``pulse`` are as in :class:`Observations`.
+    A measure without symmetry uses ``directed`` instead, where that is given. ``scale``,
+    ``n_tapers`` and ``pulse`` are as in :class:`Observations`.
     """
 
     def __init__(
@@ -36,10 +32,15 @@ class Evaluator:
         scale: np.ndarray,
         *,
         directed: Pairs | None = None,
+        n_tapers: int = 1,
         pulse: Callable[[], None] = lambda: None,
     ) -> None:
-        self.measures, self.pairs, self.scale = measures, pairs, scale
-        self._directed, self._pulse = directed or pairs, pulse
+        self.measures = measures
+        self.pairs = pairs
+        self.scale = scale
+        self.n_tapers = n_tapers
+        self._directed = directed or pairs
+        self._pulse = pulse
         self.all_summed = all(isinstance(each, SumMeasure) for each in measures)
 
     def needed(self, n: int) -> list[Sum]:
@@ -57,19 +58,23 @@ class Evaluator:
         size -= size % 8 if size > 8 else 0  # whole SIMD vectors
         return [(start, min(start + size, count)) for start in range(0, count, size)]
 
-    def _batch_size(self, n: int) -> int:
-        return max(1, _BATCH_NUMBERS // (self.count_numbers(n) + n * len(self.scale)))
+    def _batch_size(self, n: int, n_held: int | None = None) -> int:
+        """Count the entries that fit, of values from ``n`` observations each."""
+        n_coefficients = (n_held or n) * self.n_tapers * len(self.scale)
+        return max(1, BLOCK_VALUES // (self.count_numbers(n) + n_coefficients))
 
-    def evaluate(self, z: np.ndarray) -> Values:
+    def evaluate(self, z: np.ndarray, positions: np.ndarray | None = None) -> Values:
         """Evaluate (batch, channel, observation) coefficients."""
-        n = z.shape[-1]
-        return self.finish(self.sum(z, self.needed(n)), n, z.dtype, z)
+        n = z.shape[-1] // self.n_tapers
+        return self.finish(self.sum(z, self.needed(n)), n, z.dtype, z, positions)
 
     def sum(
         self, z: np.ndarray, wanted: Sequence[Sum], cuts: Mapping[int, np.ndarray] = {}
     ) -> Sums:
         """Compute sums. Those of the parts of some observations add up to the whole's."""
-        observed = Observations(z, self.pairs, self.scale, self._pulse, cuts=cuts)
+        observed = self._observe(z, self.pairs, cuts=cuts)
+        if self.n_tapers > 1:
+            return {one: one.of_tapers(observed) for one in wanted}
         return {one: one(observed) for one in wanted}
 
     def finish(
@@ -81,35 +86,46 @@ class Evaluator:
         positions: np.ndarray | None = None,
     ) -> Values:
         """Turn sums into values. Unless ``all_summed``, all of ``z`` is needed too."""
-        totals, values = Totals(sums, n, self.pairs, self.scale, dtype), []
+        totals = Totals(sums, n, self.pairs, self.scale, dtype)
+        values = []
         for measure in self.measures:
             if isinstance(measure, SumMeasure):
                 values.append(measure._finish(totals))
                 continue
             assert z is not None
-            observed = Observations(z, self.pairs, self.scale, self._pulse, positions)
-            if measure.symmetry == "none":
-                observed = replace(observed, pairs=self._directed)
-            values.append(measure._evaluate(observed))
+            pairs = self._directed if measure.symmetry == "none" else self.pairs
+            observed = self._observe(z, pairs, positions=positions)
+            if self.n_tapers > 1:
+                values.append(observed.reduce_tapered(measure._evaluate))
+            else:
+                values.append(measure._evaluate(observed))
         return values
+
+    def _observe(self, z: np.ndarray, pairs: Pairs, **more: Any) -> Observations:
+        return Observations(
+            z, pairs, self.scale, self._pulse, n_tapers=self.n_tapers, **more
+        )
 
     def slide(
         self, z: np.ndarray, length: int, step: int
     ) -> Iterator[tuple[int, Values]]:
         """Evaluate windows over (channel, time); yield (first window, values) batches."""
-        needed, overlap = self.needed(length), length // step
+        needed = self.needed(length)
+        overlap = length // step
         shared = [one for one in needed if not one.n_quantile_bins]
-        size = max(self._batch_size(step), 2 * overlap)
+        size = max(self._batch_size(length, step), 2 * overlap)
         too_large = size * self.count_numbers(length) > _SHARED_NUMBERS
         if overlap < 2 or step < _SHORTEST_SHARED_STEP or too_large or not shared:
-            shared, size = [], self._batch_size(length)
+            shared = []
+            size = self._batch_size(length)
         apart = [one for one in needed if one not in shared]
-        for low, high in blocks(0, (z.shape[1] - length) // step + 1, size):
-            covered = z[:, low * step : (high - 1) * step + length]
-            windows = _windows(covered, length, step)
-            sums = self.sum(windows, apart) | self._sum_by_steps(
-                covered, length, step, shared
-            )
+        width = length * self.n_tapers
+        stride = step * self.n_tapers
+        for low, high in blocks(0, (z.shape[1] - width) // stride + 1, size):
+            covered = z[:, low * stride : (high - 1) * stride + width]
+            windows = _windows(covered, width, stride)
+            sums = self.sum(windows, apart)
+            sums |= self._sum_by_steps(covered, width, stride, shared)
             yield low, self.finish(sums, length, z.dtype, windows)
             self._pulse()
 

@@ -15,6 +15,7 @@ class CrossSpectrum(SumMeasure):
     kind, symmetry = "complex", "hermitian"
     cross_spectral, min_observations = True, 1
     _needs = (CROSS,)
+    _counts_tapers = True
 
     def _finish(self, totals: Totals) -> np.ndarray:
         return totals.as_complex(CROSS) * (totals.pair_product(totals.scale) / totals.n)
@@ -24,6 +25,7 @@ class OfCoherency(SumMeasure):
     """A function of the coherency, <S> / sqrt(<|z_i|^2> <|z_j|^2>)."""
 
     _needs = (CROSS,)
+    _counts_tapers = True
 
     @abstractmethod
     def _of(self, coherency: np.ndarray) -> np.ndarray: ...
@@ -74,8 +76,8 @@ class Correlation(SumMeasure):
 
     def _finish(self, totals: Totals) -> np.ndarray:
         power, total = totals.by_channel(REAL_CROSS)
-        spread = power - total**2 / totals.n
+        squares = power - total**2 / totals.n
         # Identical observations have no correlation; what is left of them is rounding.
-        spread[spread <= 16 * np.finfo(totals.dtype).eps * power] = np.nan
+        squares[squares <= 16 * np.finfo(totals.dtype).eps * power] = np.nan
         covariance = totals[REAL_CROSS][..., 0] - totals.pair_product(total) / totals.n
-        return (covariance / totals.pair_product(np.sqrt(spread))).clip(-1, 1)
+        return (covariance / totals.pair_product(np.sqrt(squares))).clip(-1, 1)

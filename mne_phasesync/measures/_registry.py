@@ -1,5 +1,6 @@
 """Measures by name: ours, registered ones, and those of installed plug-ins."""
 
+from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ from ._linear import (
 from ._phase import PLV, PPC, CiPLV, LocalCorrelation, PhaseLag
 
 Method = str | Measure
+Methods = Method | Sequence[Method]
 Registered = TypeVar("Registered", bound=Measure | type[Measure])
 
 _ENTRY_POINT_GROUP = "mne_phasesync.measures"
@@ -159,3 +161,16 @@ def _checked(measure: Any) -> Measure:
     check_option(f"{title}.kind", getattr(measure, "kind", None), KINDS)
     check_option(f"{title}.symmetry", getattr(measure, "symmetry", None), SYMMETRIES)
     return measure
+
+
+def get_measures(method: Methods) -> list[Measure]:
+    """Look up one method or a list of them."""
+    if is_list(method) and not method:
+        raise ValueError("The list of methods is empty. Name one, such as 'plv'.")
+    methods: Any = method if is_list(method) else [method]
+    return [get(each) for each in methods]
+
+
+def is_list(method: object) -> bool:
+    """Tell several methods from one."""
+    return isinstance(method, list | tuple)

@@ -2,12 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
 from .._data.pairs import Pairs
+from .._utils.memory import CACHED_VALUES, blocks
 from . import _products
+from ._tapers import cross_spectra, split_tapers
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,34 @@ class Observations:
     positions: np.ndarray | None = None  # sample numbers, where there are gaps
     # If z is only a part of the observations: the quantiles of them all, by bin count.
     cuts: Mapping[int, np.ndarray] = field(default_factory=dict)
+    n_tapers: int = 1  # neighbours along the last axis that make one observation
+
+    def reduce_tapered(
+        self, reduce: Callable[["Observations"], np.ndarray]
+    ) -> np.ndarray:
+        """Apply what depends on the cross-spectrum alone to its sums over tapers.
+
+        Such a sum, as a seed against a target of ones, has that very cross-spectrum.
+        """
+        parts = split_tapers(self.z, self.n_tapers)
+        most = CACHED_VALUES // (len(parts) * parts.shape[-1])
+        reduced = []
+        for low, high in blocks(0, len(self.pairs), most):
+            seeds = self.pairs.seeds[low:high]
+            targets = self.pairs.targets[low:high]
+            spectra = cross_spectra(parts, seeds, targets)
+            scale = np.append(self.scale[seeds] * self.scale[targets], 1)
+            observed = Observations(
+                spectra, _against_last(len(seeds)), scale, self.pulse
+            )
+            reduced.append(reduce(observed)[:, : len(seeds)])
+            self.pulse()
+        return np.concatenate(reduced, axis=1)
+
+
+@lru_cache(maxsize=8)
+def _against_last(count: int) -> Pairs:
+    return Pairs(np.arange(count), np.full(count, count))
 
 
 class Sum(ABC):
@@ -43,6 +74,10 @@ class Sum(ABC):
     def __call__(self, observed: Observations) -> np.ndarray:
         """Return an array whose first axis is the batch."""
 
+    def of_tapers(self, observed: Observations) -> np.ndarray:
+        """Return the same where each observation has several tapers."""
+        return observed.reduce_tapered(self)
+
 
 @dataclass(frozen=True)
 class _Product(Sum):
@@ -51,6 +86,12 @@ class _Product(Sum):
 
     def __call__(self, observed: Observations) -> np.ndarray:
         return _products.sum_products(observed.z, observed.pairs, self.term, self.form)
+
+    def of_tapers(self, observed: Observations) -> np.ndarray:
+        if self == CROSS:  # linear, so tapers add as observations do
+            return self(observed)
+        by_channel = CROSS(replace(observed, pairs=Pairs(0, 0)))[:, 1:]
+        return np.concatenate([super().of_tapers(observed), by_channel], axis=1)
 
 
 PHASOR = _Product(_products.CROSS, _products.UNIT)  # cos d, sin d

@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from .._data.signals import Recording, Signals, open_signals
+from .._data.adapters import Recording
+from .._data.door import open_signals
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from .._utils.rng import Seed
 from ._modes import Modes
 from ._origin import Origin
-from ._schedule import Task, run_sifts
-from ._settings import Pace, Settings
+from ._schedule import SiftTask, run_sifts
+from ._settings import Progress, Settings
 from ._sift import Sifted, sift, warn_if_capped
 
 
@@ -22,7 +25,7 @@ def compute_modes(
     n_sifts: int | None = None,
     noise: float | None = None,
     n_noise: int | None = None,
-    picks: object = None,
+    picks: Picks = None,
     rng: Seed = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
@@ -85,7 +88,7 @@ def compute_modes(
     with verbosity(verbose):
         settings = Settings(method, max_modes, n_directions, n_sifts, noise, n_noise)
         signals = open_signals(inst, picks, min_channels=1, keep_flat=True)
-        size = 8 * signals.n_epochs * len(signals.picks) * signals.n_times
+        size = 8 * signals.n_epochs * signals.n_channels * signals.n_times
         check_fits(
             2 * size * (settings.usual_modes(signals.longest) + 1),
             "The modes",
@@ -98,22 +101,22 @@ def compute_modes(
 
 def _sift_all(
     signals: Signals, settings: Settings, rng: Seed, n_jobs: int | None
-) -> list[tuple[Task, Sifted]]:
-    def sift_task(task: Task, seed: int, pace: Pace) -> Sifted:
+) -> list[tuple[SiftTask, Sifted]]:
+    def sift_task(task: SiftTask, seed: int, progress: Progress) -> Sifted:
         segment, rows = task
-        return sift(signals.select(rows).read(*segment), settings, seed, pace)
+        return sift(signals.select(rows).read(*segment), settings, seed, progress)
 
-    rows = np.arange(len(signals.picks))
+    rows = np.arange(signals.n_channels)
     groups = rows[None] if settings.together else rows[:, None]
     tasks = [(segment, group) for segment in signals.segments for group in groups]
     return list(run_sifts(sift_task, tasks, groups.shape[1], settings, rng, n_jobs))
 
 
 def _assemble(
-    signals: Signals, settings: Settings, pieces: list[tuple[Task, Sifted]]
+    signals: Signals, settings: Settings, pieces: list[tuple[SiftTask, Sifted]]
 ) -> Modes:
     """Lay the pieces into one shape, emptying the list."""
-    shape = signals.n_epochs, len(signals.picks)
+    shape = signals.n_epochs, signals.n_channels
     most = max(sifted.modes.shape[1] for _, sifted in pieces)
     data = np.full((*shape, most, signals.n_times), np.nan)
     residual = np.full((*shape, signals.n_times), np.nan)

@@ -1,10 +1,10 @@
 """Sums of modes as Raw or Epochs, with the places that lack them made known."""
 
+import mne
 import numpy as np
 
-from .._data.screening import Segment
-from .._data.signals import Recording, _unannotated_segments
-from .._data.windows import subtract
+from .._data.sensors import RawReader
+from .._data.windows import Segment, subtract
 from .._utils.checks import list_names
 from .._utils.log import warn
 
@@ -12,7 +12,9 @@ _LABEL = "BAD_no_modes"
 
 
 def mark_missing(
-    inst: Recording, present: dict[Segment, np.ndarray], n_epochs: int | None
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
+    present: dict[Segment, np.ndarray],
+    n_epochs: int | None,
 ) -> None:
     """Mark where ``inst`` is zero for want of modes; ``n_epochs`` is None for a Raw.
 
@@ -44,10 +46,10 @@ def mark_missing(
         )
 
 
-def _annotate_gaps(raw: Recording, whole: list[Segment]) -> None:
+def _annotate_gaps(raw: mne.io.BaseRaw, whole: list[Segment]) -> None:
     """Cover what lies outside ``whole``, unless a BAD annotation already does."""
     spans, sfreq = [segment[1:] for segment in whole], raw.info["sfreq"]
-    for _, first, last in _unannotated_segments(raw):
+    for _, first, last in RawReader(raw).unmarked_segments():
         for start, stop in subtract(first, last, spans):
             onset = raw.first_time + start / sfreq
             raw.annotations.append(onset, (stop - start) / sfreq, _LABEL)

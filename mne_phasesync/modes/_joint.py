@@ -8,7 +8,7 @@ from .._utils.memory import blocks
 from . import _envelopes
 from ._directions import make_axes
 from ._envelopes import LANES, SPARE_KNOTS, is_settled, oscillates, subtract_mean
-from ._settings import MAX_SIFTS, Pace, Settings
+from ._settings import MAX_SIFTS, Progress, Settings
 
 _GROUP_WORK = 2**19  # samples x channels x axes that are worth handing to a thread
 _TILE = 2**12  # samples whose splines stay in the cache, however long the signal
@@ -23,10 +23,10 @@ class _Sums:
     """The sums of a signal's envelopes, in arrays that serve all its siftings."""
 
     def __init__(
-        self, n_times: int, axes: np.ndarray, tolerance: float, pace: Pace
+        self, n_times: int, axes: np.ndarray, tolerance: float, progress: Progress
     ) -> None:
         n_axes, n_channels = axes.shape
-        self._axes, self._tolerance, self._pace = axes, tolerance, pace
+        self._axes, self._tolerance, self._pace = axes, tolerance, progress
         self._n_groups = count_groups(n_channels, n_times, 2 * n_axes)
         self._tiles = list(blocks(0, n_times, _TILE))
         self._packs = np.zeros((-(-n_channels // LANES), n_times * LANES))
@@ -67,13 +67,13 @@ def joint_modes(
     settings: Settings,
     n_directions: int,
     rng: np.random.Generator,
-    pace: Pace,
+    progress: Progress,
 ) -> Iterator[tuple[np.ndarray, bool]]:
     """Yield each mode of standardised (channel, time), and whether it met the cap."""
     n_channels, n_times = data.shape
     noise = rng.standard_normal((settings.noise_count, n_times))
     rest = np.vstack([data, settings.noise_level * noise])
-    sums = _Sums(n_times, make_axes(len(rest), n_directions), tolerance, pace)
+    sums = _Sums(n_times, make_axes(len(rest), n_directions), tolerance, progress)
     while oscillates(rest[:n_channels], tolerance).any():
         mode = rest.copy()
         if (capped := _sift_one(mode, sums, settings)) is None:

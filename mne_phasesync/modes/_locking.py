@@ -10,8 +10,9 @@ from .._utils.checks import check_finite
 from .._utils.rng import Seed
 from ..measures._evaluator import Evaluator
 from ..measures._information import Entropy
+from ..measures._needs import check_observations
 from ._hilbert import analytic, find_bins
-from ._settings import SERIAL, Pace, Settings
+from ._settings import SERIAL, Progress, Settings
 from ._sift import sift
 
 
@@ -30,7 +31,7 @@ class Grid:
                 "threshold is a share of each channel's standard deviation, and must be "
                 f"0 or more, got {self.threshold!r}."
             )
-        Entropy()._check(self.windows.length, "time")
+        check_observations(Entropy(), self.windows.length, "time")
 
 
 def mode_synchrony(
@@ -39,7 +40,7 @@ def mode_synchrony(
     grid: Grid,
     settings: Settings,
     rng: Seed = None,
-    pace: Pace = SERIAL,
+    progress: Progress = SERIAL,
 ) -> tuple[np.ndarray, int]:
     """Return the (pair, freq, window) synchrony of (channel, time) data, and ``n_capped``.
 
@@ -56,21 +57,27 @@ def mode_synchrony(
         sifts = [(list(apart), np.arange(len(data)), chosen)] if len(apart) else []
     n_capped = 0
     for places, channels, among in sifts:
-        share = pace.part(1 / len(sifts))
+        share = progress.part(1 / len(sifts))
         sifted = sift(data[channels], settings, rng, share.part(0.8))
-        spread = data[channels].std(axis=1)
-        values[places] = lock_modes(sifted.modes, spread, among, grid, share.part(0.2))
+        deviation = data[channels].std(axis=1)
+        values[places] = lock_modes(
+            sifted.modes, deviation, among, grid, share.part(0.2)
+        )
         n_capped += sifted.n_capped
-    pace.advance(0 if sifts else 1)
+    progress.advance(0 if sifts else 1)
     return values, n_capped
 
 
 def lock_modes(
-    modes: np.ndarray, spread: np.ndarray, pairs: Pairs, grid: Grid, pace: Pace = SERIAL
+    modes: np.ndarray,
+    deviation: np.ndarray,
+    pairs: Pairs,
+    grid: Grid,
+    progress: Progress = SERIAL,
 ) -> np.ndarray:
     """Turn aligned (channel, mode, time) into (pair, freq, window) synchrony.
 
-    ``spread`` is each channel's standard deviation, to which the threshold refers.
+    ``deviation`` is each channel's standard deviation, to which the threshold refers.
     """
     windows, seeds, targets = grid.windows, pairs.seeds, pairs.targets
     covered = slice(*windows.cover(0, windows.count))
@@ -79,15 +86,15 @@ def lock_modes(
     for index in range(modes.shape[1]):
         z = analytic(modes[:, index])[:, covered]
         amplitude, frequency = _window_means(z, grid)
-        strong = (amplitude >= grid.threshold * spread[:, None]) & (amplitude > 0)
+        strong = (amplitude >= grid.threshold * deviation[:, None]) & (amplitude > 0)
         for first, (rho,) in evaluator.slide(z, windows.length, windows.step):
             batch = np.arange(first, first + len(rho))
             i, j = np.ix_(seeds, batch), np.ix_(targets, batch)
             bins = find_bins((frequency[i] + frequency[j]) / 2, grid.freqs)
             cells = np.arange(len(pairs))[:, None], bins, batch
             values[cells] = np.maximum(values[cells], rho.T * (strong[i] & strong[j]))
-            pace.advance(len(rho) / windows.count / modes.shape[1])
-    pace.advance(0 if modes.shape[1] else 1)
+            progress.advance(len(rho) / windows.count / modes.shape[1])
+    progress.advance(0 if modes.shape[1] else 1)
     return values[:, :-1]
 
 

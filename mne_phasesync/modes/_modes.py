@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from .._data.screening import Segment
-from .._data.signals import Recording
+from .._data.picks import Picks
+from .._data.windows import Segment
 from .._results.files import FileName, read_file, write_file
 from .._results.selection import pick_names
 from .._utils.checks import check_count, check_finite
@@ -162,7 +162,7 @@ class Modes:
 
     def to_mne(
         self, modes: Any = None, *, residual: bool = False, verbose: Verbose = None
-    ) -> Recording:
+    ) -> mne.io.BaseRaw | mne.BaseEpochs:
         """Add up some modes, as the kind of object that was sifted.
 
         Parameters
@@ -251,7 +251,7 @@ class Modes:
 
     def plot(
         self,
-        picks: Any = None,
+        picks: Picks = None,
         *,
         epoch: int = 0,
         tmin: float | None = None,
@@ -342,7 +342,7 @@ class Modes:
         with np.errstate(invalid="ignore"):
             return total / weight
 
-    def _plotted_rows(self, picks: Any) -> list[int]:
+    def _plotted_rows(self, picks: Picks) -> list[int]:
         if picks is not None:
             names = pick_names(self.info, self.ch_names, picks)
             return [self.ch_names.index(name) for name in names]

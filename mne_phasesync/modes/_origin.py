@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._data.info import info_from_state, info_state
-from .._data.signals import Recording, Signals
+from .._data.signals import Signals
 
 _SHARED_WITH_TFR = ("events", "event_id", "selection", "drop_log", "metadata")
 
@@ -26,9 +26,9 @@ class Origin:
     @classmethod
     def of(cls, signals: Signals) -> Self:
         """Describe the usable channels of a recording."""
-        inst = signals.inst
+        inst = signals.reader.to_mne()
         arguments: dict[str, Any]
-        if signals.is_raw:
+        if signals.continuous:
             arguments = {"first_samp": int(inst.first_samp)}
         else:
             arguments = {name: getattr(inst, name) for name in _SHARED_WITH_TFR}
@@ -49,7 +49,7 @@ class Origin:
             round(self.arguments.get("tmin", 0) * sfreq) + np.arange(n_times)
         ) / sfreq
 
-    def to_inst(self, data: np.ndarray) -> Recording:
+    def to_inst(self, data: np.ndarray) -> mne.io.BaseRaw | mne.BaseEpochs:
         """Wrap (epoch, channel, time) data in a Raw or Epochs."""
         options = {**deepcopy(self.arguments), "verbose": "error"}
         notes = deepcopy(self.annotations)

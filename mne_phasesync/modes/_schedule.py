@@ -5,28 +5,28 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._data.screening import Segment
+from .._data.windows import Segment
 from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
 from .._utils.threads import Workers, count_threads
 from ._joint import count_groups
-from ._settings import Pace, Settings
+from ._settings import Progress, Settings
 
 Result = TypeVar("Result")
-Task = tuple[Segment, Any]  # a stretch, and which of its channels or pairs
+SiftTask = tuple[Segment, Any]  # a stretch, and which of its channels or pairs
 
 _WORKING_COPIES = 12  # of the signal, in envelopes and splines
 
 
 def run_sifts(
-    function: Callable[[Task, int, Pace], Result],
-    tasks: Sequence[Task],
+    function: Callable[[SiftTask, int, Progress], Result],
+    tasks: Sequence[SiftTask],
     n_channels: int,
     settings: Settings,
     rng: Seed,
     n_jobs: int | None,
-) -> Iterator[tuple[Task, Result]]:
-    """Yield each task with ``function(task, seed, pace)``, which sifts ``n_channels``.
+) -> Iterator[tuple[SiftTask, Result]]:
+    """Yield each task with ``function(task, seed, progress)``, which sifts ``n_channels``.
 
     Threads share out the tasks or, where a few long ones hold most of the work, the
     siftings of each.
@@ -50,9 +50,9 @@ def run_sifts(
     source = generator if settings.is_random else np.random.default_rng(0)
     seeds = source.integers(2**63, size=len(tasks)).tolist()
     with Workers(n_jobs, "Sifting", sum(lengths)) as workers:
-        pace = Pace(workers.advance, workers.map if within else map)
+        progress = Progress(workers.advance, workers.map if within else map)
 
-        def run(at: int) -> tuple[Task, Result]:
-            return tasks[at], function(tasks[at], seeds[at], pace.part(lengths[at]))
+        def run(at: int) -> tuple[SiftTask, Result]:
+            return tasks[at], function(tasks[at], seeds[at], progress.part(lengths[at]))
 
         yield from (map if within else workers.map)(run, range(len(tasks)))

@@ -110,15 +110,15 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Pace:
+class Progress:
     """A sift's ties to its caller: progress, from 0 to 1 in all, and threads."""
 
     advance: Callable[[float], None] = lambda share: None
     map: Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]] = map
 
-    def part(self, share: float) -> "Pace":
-        """Return the pace of a share of the work."""
-        return Pace(lambda done: self.advance(done * share), self.map)
+    def part(self, share: float) -> "Progress":
+        """Return the progress of a share of the work."""
+        return Progress(lambda done: self.advance(done * share), self.map)
 
 
-SERIAL = Pace()
+SERIAL = Progress()

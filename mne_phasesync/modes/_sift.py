@@ -10,7 +10,7 @@ from .._utils.log import warn
 from .._utils.rng import Seed, make_rng
 from ._envelopes import oscillates
 from ._joint import joint_modes
-from ._settings import MAX_SIFTS, SERIAL, Pace, Settings
+from ._settings import MAX_SIFTS, SERIAL, Progress, Settings
 from ._single import single_modes
 
 # Steps below this share of a channel's peak are rounding, and make no extrema.
@@ -27,32 +27,35 @@ class Sifted(NamedTuple):
 
 
 def sift(
-    data: np.ndarray, settings: Settings, rng: Seed = None, pace: Pace = SERIAL
+    data: np.ndarray, settings: Settings, rng: Seed = None, progress: Progress = SERIAL
 ) -> Sifted:
     """Split finite (channel, time) data into modes and a residual."""
     data = np.asarray(data, float)
     n_channels, n_times = data.shape
     n_directions = settings.count_directions(n_channels) if settings.together else 0
     generator = make_rng(rng if settings.is_random else 0)
-    unit, spread, tolerances = _standardize(data)
+    unit, deviation, tolerances = _standardize(data)
     rows = [at for at in range(n_channels) if oscillates(unit[[at]], tolerances[at])[0]]
     if settings.together and rows:
         tolerance = tolerances[rows].max()
         found = joint_modes(
-            unit[rows], tolerance, settings, n_directions, generator, pace
+            unit[rows], tolerance, settings, n_directions, generator, progress
         )
         sifts = [(rows, found)]
     else:
         streams = generator.spawn(n_channels)
         sifts = [
-            ([at], single_modes(unit[at], tolerances[at], settings, streams[at], pace))
+            (
+                [at],
+                single_modes(unit[at], tolerances[at], settings, streams[at], progress),
+            )
             for at in rows
         ]
     taken = [
-        (group, list(_take(found, settings, n_times, pace.part(1 / len(sifts)))))
+        (group, list(_take(found, settings, n_times, progress.part(1 / len(sifts)))))
         for group, found in sifts
     ]
-    pace.advance(0 if sifts else 1)
+    progress.advance(0 if sifts else 1)
     n_modes, n_capped = np.zeros(n_channels, int), 0
     for group, each in taken:
         n_modes[group] = len(each)
@@ -60,7 +63,7 @@ def sift(
     for group, each in taken:
         while each:  # frees each mode as it is copied
             mode, capped = each.pop()
-            modes[group, len(each)] = mode * spread[group, None]
+            modes[group, len(each)] = mode * deviation[group, None]
             n_capped += capped
     return Sifted(modes, data - modes.sum(axis=1), n_modes, n_capped)
 
@@ -71,25 +74,25 @@ def _standardize(data: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     peaks[peaks == 0] = 1
     unit = np.divide(data, peaks[:, None], order="C")  # squares cannot underflow now
     unit -= unit.mean(axis=1, keepdims=True)
-    spread = unit.std(axis=1)
-    spread[spread == 0] = 1
-    unit /= spread[:, None]
-    return unit, spread * peaks, _ROUNDING / spread
+    deviation = unit.std(axis=1)
+    deviation[deviation == 0] = 1
+    unit /= deviation[:, None]
+    return unit, deviation * peaks, _ROUNDING / deviation
 
 
 def _take(
     found: Iterator[tuple[np.ndarray, bool]],
     settings: Settings,
     n_times: int,
-    pace: Pace,
+    progress: Progress,
 ) -> Iterator[tuple[np.ndarray, bool]]:
     """Pass on as many modes as are wanted, and report the progress."""
     usual = left = settings.usual_modes(n_times)
     for each in islice(found, settings.most_modes(n_times)):
-        pace.advance(min(left, 1) / usual)
+        progress.advance(min(left, 1) / usual)
         left = max(0, left - 1)
         yield each
-    pace.advance(left / usual)
+    progress.advance(left / usual)
 
 
 def warn_if_capped(n_capped: int) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ._envelopes import oscillates
-from ._settings import MAX_SIFTS, Pace, Settings
+from ._settings import MAX_SIFTS, Progress, Settings
 
 Found = Iterator[tuple[np.ndarray, bool]]  # each mode, and whether it met the cap
 
@@ -48,11 +48,11 @@ def single_modes(
     tolerance: float,
     settings: Settings,
     rng: np.random.Generator,
-    pace: Pace,
+    progress: Progress,
 ) -> Found:
     """Yield the modes of one standardised signal."""
     if settings.method == "ensemble":
-        return _ensemble(x, tolerance, settings, rng, pace)
+        return _ensemble(x, tolerance, settings, rng, progress)
     return (_masked if settings.method == "mask" else _plain)(x, tolerance, settings)
 
 
@@ -107,7 +107,7 @@ def _ensemble(
     tolerance: float,
     settings: Settings,
     rng: np.random.Generator,
-    pace: Pace,
+    progress: Progress,
 ) -> Found:
     """Average the modes of noisy copies. Each noise is added and subtracted, to cancel.
 
@@ -119,7 +119,7 @@ def _ensemble(
         found: list[tuple[np.ndarray, bool]] = []
         for member in members:
             found += islice(member, 1)
-            pace.advance(0)
+            progress.advance(0)
         if not found:
             return
         modes, capped = zip(*found, strict=True)

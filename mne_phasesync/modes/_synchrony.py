@@ -1,17 +1,20 @@
 """Mode synchrony of MNE objects."""
 
 from dataclasses import replace
-from math import prod
 from typing import Any
 
 import numpy as np
 
-from .._data.choice import PairChoice, choose_pairs
-from .._data.pairs import Pairs
-from .._data.signals import Recording, Signals, open_signals
+from .._data.adapters import Recording
+from .._data.door import open_signals
+from .._data.pairs import Indices, PairChoice, Pairs, choose_pairs
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._data.windows import make_windows
-from .._results.layout import Container, edge_attrs, make_container, warn_if_few
+from .._results.layout import Container
+from .._results.provenance import Provenance, warn_if_few
 from .._results.quantities import Quantity
+from .._results.results import Axes, Results
 from .._utils.checks import check_option
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
@@ -19,8 +22,8 @@ from .._utils.rng import Seed
 from ..measures._information import Entropy
 from ._hilbert import bin_edges, check_freqs
 from ._locking import Grid, mode_synchrony
-from ._schedule import Task, run_sifts
-from ._settings import TOGETHER, Pace, Settings
+from ._schedule import SiftTask, run_sifts
+from ._settings import TOGETHER, Progress, Settings
 from ._sift import warn_if_capped
 
 _QUANTITY = Quantity("mode_synchrony", "Mode synchrony", "unsigned", "symmetric")
@@ -42,8 +45,8 @@ def compute_mode_synchrony(
     noise: float | None = None,
     n_noise: int | None = None,
     seed_channel: str | int | None = None,
-    indices: Any = None,
-    picks: Any = None,
+    indices: Indices = None,
+    picks: Picks = None,
     tmin: float | None = None,
     tmax: float | None = None,
     decim: int = 1,
@@ -119,10 +122,8 @@ def compute_mode_synchrony(
         check_option("method", method, TOGETHER)
         settings = Settings(method, max_modes, n_directions, n_sifts, noise, n_noise)
         signals = open_signals(inst, picks)
-        choice, span = (
-            choose_pairs(signals, seed_channel, indices),
-            signals.span(tmin, tmax),
-        )
+        choice = choose_pairs(signals, seed_channel, indices)
+        span = signals.span(tmin, tmax)
         if window is None:
             raise ValueError(
                 "Mode synchrony needs a window. Give its length in seconds."
@@ -133,80 +134,72 @@ def compute_mode_synchrony(
         )
         cycles = grid.freqs * windows.length / signals.sfreq
         n_observations = np.maximum(1, _OBSERVATIONS_A_CYCLE * cycles)
-        values = _compute(signals, choice, grid, settings, rng, n_jobs)
+        axes = Axes(
+            freqs=grid.freqs,
+            times=signals.time_at(windows.centres),
+            by_epoch=not signals.continuous,
+        )
+        results = Results(
+            [_QUANTITY], choice, axes, shrink="a longer step or fewer freqs"
+        )
+        _fill(results, signals, choice, grid, settings, rng, n_jobs)
         warn_if_few(n_observations, grid.freqs, "Use longer windows or higher freqs.")
-    return make_container(
-        values[0] if signals.is_raw else values,
-        _QUANTITY,
-        choice.names,
-        choice.indices(_QUANTITY.symmetry),
-        freqs=grid.freqs,
-        times=signals.time_at(windows.centres),
-        epochs=None if signals.is_raw else signals.inst,
-        seed_channel=choice.seed,
-        n_observations=n_observations.tolist(),
-        times_used=signals.time_at(np.subtract(span, [0, 1])).tolist(),
-        **_describe(signals, grid, settings),
+    provenance = Provenance(
+        over="time",
+        decomposition=str(settings),
+        spec_method="emd",
+        span=span,
+        n_observations=n_observations,
+        measure=repr(Entropy()),
+        windows=windows,
+        edges="keep",
+        # Within a cycle of an end, envelopes rest on mirrored extrema.
+        edge_samples=np.ceil(signals.sfreq / grid.freqs),
+    )
+    return results.to_container(
+        provenance, threshold=float(threshold), bin_edges=bin_edges(grid.freqs).tolist()
     )
 
 
-def _compute(
+def _fill(
+    results: Results,
     signals: Signals,
     choice: PairChoice,
     grid: Grid,
     settings: Settings,
     rng: Seed,
     n_jobs: int | None,
-) -> np.ndarray:
-    """Return (epoch, pair, freq, window) values."""
-    windows, by_pair = grid.windows, settings.method == "bivariate"
+) -> None:
+    """Sift each pair, or all of ``signals`` at once."""
+    windows = grid.windows
+    by_pair = settings.method == "bivariate"
     ends = np.array(choice.listed or (choice.pairs.seeds, choice.pairs.targets))
-    shape = signals.n_epochs, ends.shape[1], len(grid.freqs), windows.count
-    check_fits(
-        8 * prod(shape) * (1 if by_pair else 1 + 2 / signals.n_epochs),
-        "The result",
-        "Shrink it with seed_channel, indices, picks, a longer step or fewer freqs.",
-    )
-    segments = signals.holding(windows)
+    if not by_pair:
+        size = 16 * ends.shape[1] * len(grid.freqs) * windows.count
+        check_fits(size, "One epoch's values", "Use fewer pairs, windows or freqs.")
 
-    def lock(task: Task, seed: int, pace: Pace) -> tuple[np.ndarray, int]:
+    def lock(task: SiftTask, seed: int, progress: Progress) -> tuple[np.ndarray, int]:
         segment, places = task
         inside = windows.inside(*segment[1:])
         first = windows.cover(inside.start, inside.stop)[0] - segment.start
         local = replace(grid, windows=replace(windows, first=first, count=len(inside)))
-        rows = np.unique(ends[:, places]) if by_pair else np.arange(len(signals.picks))
+        rows = np.unique(ends[:, places]) if by_pair else np.arange(signals.n_channels)
         pairs = Pairs(*np.searchsorted(rows, ends[:, places]))
         data = signals.select(rows).read(*segment)
-        return mode_synchrony(data, pairs, local, settings, seed, pace)
+        return mode_synchrony(data, pairs, local, settings, seed, progress)
 
-    groups = [slice(at, at + 1) for at in range(shape[1])] if by_pair else [slice(None)]
-    tasks = [(segment, places) for segment in segments for places in groups]
-    n_channels = 2 if by_pair else len(signals.picks)
-    values, n_capped = np.full(shape, np.nan), 0
-    for task, (part, capped) in run_sifts(
-        lock, tasks, n_channels, settings, rng, n_jobs
-    ):
-        segment, places = task
+    groups = [slice(None)]
+    if by_pair:
+        groups = [slice(at, at + 1) for at in range(ends.shape[1])]
+    tasks = [
+        (segment, places) for segment in signals.holding(windows) for places in groups
+    ]
+    n_channels = 2 if by_pair else signals.n_channels
+    n_capped = 0
+    sifts = run_sifts(lock, tasks, n_channels, settings, rng, n_jobs)
+    for (segment, places), (values, capped) in sifts:
         inside = windows.inside(*segment[1:])
-        values[segment.epoch, places, :, inside.start : inside.stop] = part
+        times = slice(inside.start, inside.stop)
+        results.claim(segment.epoch, times)[places, :, times] = values
         n_capped += capped
     warn_if_capped(n_capped)
-    return values
-
-
-def _describe(signals: Signals, grid: Grid, settings: Settings) -> dict[str, Any]:
-    return {
-        "over": "time",
-        "sfreq": signals.sfreq,
-        "n_epochs_used": None if signals.is_raw else len(signals.segments),
-        "decomposition": str(settings),
-        "spec_method": "emd",
-        "measure": repr(Entropy()),
-        "threshold": float(grid.threshold),
-        "bin_edges": bin_edges(grid.freqs).tolist(),
-        "window": grid.windows.length / signals.sfreq,
-        "step": grid.windows.step / signals.sfreq,
-        "edges": "keep",
-        # Within a cycle of an end, envelopes rest on mirrored extrema.
-        **edge_attrs(signals, np.ceil(signals.sfreq / grid.freqs)),
-    }

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._results.layout import Container
 from ..connectivity import compute_connectivity
+from ..decomposition._morlet import envelope_widths
 from ..stats import ConditionComparison, compare_conditions
 from ..synchrostates import Segmentation, Synchrostates
 from ._epoching import Trials
@@ -28,7 +29,9 @@ def why_skipped(trials: Trials, band: Band, settings: Settings) -> str | None:
     sfreq, n_times = trials.epochs.info["sfreq"], len(trials.epochs.times)
     if band.high >= sfreq / 2:
         return f"it reaches the Nyquist frequency, {sfreq / 2:g} Hz"
-    needed = 2 * sqrt(2) * settings.wavelets(band)._sigmas().max() + 0.5 / band.low
+    needed = (
+        2 * sqrt(2) * envelope_widths(settings.wavelets(band)).max() + 0.5 / band.low
+    )
     if n_times / sfreq < needed:
         return (
             f"epochs of {n_times / sfreq:.3g} s are too short; half a cycle of "

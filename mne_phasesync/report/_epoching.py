@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import mne
 import numpy as np
 
-from .._data.signals import open_signals
+from .._data.door import open_signals
 from .._utils.checks import list_names
 from .._utils.log import warn
 from .._utils.memory import check_fits

@@ -11,13 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import mne
 import numpy as np
 
-from .._data.signals import open_signals
-from .._utils.rng import make_rng
 from ..synchrostates import Synchrostates
-from ..synchrostates._fitting import find_states, gather_patterns
+from ..synchrostates._pooling import Sample, fit_samples, take_sample
 from ._analysis import decimation, label, make_model
 from ._epoching import cut
 from ._finding import Entry
@@ -82,23 +79,6 @@ def _unit(vectors: Any) -> np.ndarray:
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
 
-@dataclass
-class Sample:
-    """Some patterns of a recording. It stands in for the PatternSource they came from."""
-
-    patterns: np.ndarray
-    model: Synchrostates  # not fitted
-    info: mne.Info
-
-    def __post_init__(self) -> None:
-        self.usable = np.arange(len(self.patterns))
-        self.n_channels, self.difference = self.info["nchan"], self.model.difference
-
-    def compute(self, places: np.ndarray, out: np.ndarray, workers: Any) -> None:
-        """Hand the patterns over, and let go of them."""
-        out[:], self.patterns = self.patterns[places], np.empty(0)
-
-
 def sample_patterns(
     path: Path | None,
     settings: Settings,
@@ -110,19 +90,16 @@ def sample_patterns(
     """Return at most ``count`` patterns, spread over a recording."""
     trials = cut(read(path, settings), settings)
     model = make_model(trials, band, settings, n_threads)
-    signals = open_signals(trials.epochs, channels)
-    patterns, _ = gather_patterns([model._source(signals)], count, n_threads)
-    return Sample(patterns, model, signals.info)
+    return take_sample(model, trials.epochs, channels, count)
 
 
 def fit_group(
-    samples: Sequence[Any], settings: Settings, n_threads: int
+    samples: Sequence[Sample], settings: Settings, n_threads: int
 ) -> Synchrostates:
     """Find the states that ``Synchrostates.fit`` finds in the list of recordings."""
-    model, info = samples[0].model, samples[0].info
+    model = samples[0].model
     model.set_params(max_samples=settings.max_group_samples, n_jobs=n_threads)
-    found = find_states(samples, model._search(make_rng(settings.rng)))
-    return model._adopt(found, info)
+    return fit_samples(model, samples)
 
 
 def fit_back(

@@ -7,7 +7,6 @@ import mne
 import numpy as np
 
 from .._data.picks import resolve_picks
-from .._data.signals import Recording
 from .._utils.checks import list_names
 from .._utils.log import warn
 from ..channels._standardize import standardize
@@ -24,7 +23,7 @@ class Source:
     """A recording, and what a reader should know about where it came from."""
 
     name: str
-    inst: Recording
+    inst: mne.io.BaseRaw | mne.BaseEpochs
     picks: list[str]  # the channels to analyse
     channel_changes: list[str] = field(default_factory=list)
     events: np.ndarray | None = None  # from a file beside it
@@ -84,7 +83,7 @@ def _check_readable(path: Path) -> None:
         )
 
 
-def _read_any(path: Path) -> Recording:
+def _read_any(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
     name = path.name.lower()
     if name.endswith(".raw"):  # mne.io.read_raw does not know EGI's simple binary
         return mne.io.read_raw_egi(path)

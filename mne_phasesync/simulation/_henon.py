@@ -5,7 +5,10 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._data.signals import Recording, Signals, open_signals
+from .._data.adapters import Recording
+from .._data.door import open_signals
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._utils.checks import check_count, check_finite, check_positive, list_names
 from .._utils.jit import kernel
 from .._utils.log import warn
@@ -30,7 +33,7 @@ def simulate_henon(
     sfreq: float | None = None,
     background: Recording | None = None,
     snr: float | None = None,
-    picks: Any = None,
+    picks: Picks = None,
     rng: Seed = None,
 ) -> mne.io.RawArray | mne.EpochsArray:
     r"""Simulate a chaotic Hénon map that drives another (Liu et al., eqs. 3.1-1, 3.1-2).
@@ -139,14 +142,14 @@ def _iterate(mu: float, b: float, d: float, start: np.ndarray, out: np.ndarray) 
     return True
 
 
-def _open_background(background: Recording, picks: Any) -> Signals:
+def _open_background(background: Recording, picks: Picks) -> Signals:
     signals = open_signals(background, picks, min_channels=1)
-    if len(signals.picks) > 2:
+    if signals.n_channels > 2:
         raise ValueError(
-            f"background has {len(signals.picks)} channels, and the maps need two. "
+            f"background has {signals.n_channels} channels, and the maps need two. "
             f"Choose them, as with picks={signals.ch_names[:2]}."
         )
-    if len(signals.picks) == 1:
+    if signals.n_channels == 1:
         warn(
             f"Both maps get the same background, {signals.ch_names[0]}, so they are "
             "synchronised even at mu=0. Give two unrelated channels to avoid that."
@@ -156,7 +159,7 @@ def _open_background(background: Recording, picks: Any) -> Signals:
 
 def _add_background(maps: np.ndarray, signals: Signals, snr: float) -> np.ndarray:
     """Scale the maps by the variance within good segments, which offsets do not raise."""
-    eeg = np.array([signals.read(at, 0, signals.n_times) for at in range(len(maps))])
+    eeg = signals.read_epochs(np.arange(len(maps)), 0, signals.n_times)
     maps -= maps.mean(axis=-1, keepdims=True)
     ours, theirs = (
         sum((b - a) * data[at, :, a:b].var(axis=-1) for at, a, b in signals.segments)
@@ -175,10 +178,10 @@ def _add_background(maps: np.ndarray, signals: Signals, snr: float) -> np.ndarra
     return np.where(good, mixed, eeg)
 
 
-def _like(signals: Signals, data: np.ndarray) -> Recording:
+def _like(signals: Signals, data: np.ndarray) -> mne.io.RawArray | mne.EpochsArray:
     """Wrap (epoch, map, time) data with the background's timing."""
-    inst = signals.inst
-    if not signals.is_raw:
+    inst = signals.reader.to_mne()
+    if not signals.continuous:
         return make_recording(
             data,
             _NAMES,

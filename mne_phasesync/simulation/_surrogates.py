@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
+import mne
 import numpy as np
 
-from .._data.signals import Recording, Signals, open_signals
+from .._data.adapters import Recording
+from .._data.door import open_signals
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._utils.checks import check_option
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
@@ -27,11 +30,11 @@ def make_surrogate(
     inst: Recording,
     kind: str,
     *,
-    picks: Any = None,
+    picks: Picks = None,
     match_ends: bool = True,
     rng: Seed = None,
     verbose: Verbose = None,
-) -> Recording:
+) -> mne.io.BaseRaw | mne.BaseEpochs:
     """Return a copy of a recording in which one kind of structure is destroyed.
 
     Parameters
@@ -85,7 +88,8 @@ def make_surrogate(
 
     Examples
     --------
-    >>> import numpy as np
+    >>> import mne
+    import numpy as np
     >>> from mne_phasesync.simulation import make_surrogate, simulate_synchrostate_epochs
     >>> epochs, _ = simulate_synchrostate_epochs(rng=0)
     >>> shuffled = make_surrogate(epochs, "trial_shuffle", rng=0)
@@ -97,43 +101,50 @@ def make_surrogate(
     generator = make_rng(rng)
     with verbosity(verbose):
         signals = open_signals(inst, picks, min_channels=1)
-        return draw_surrogate(signals, kind, generator, match_ends=match_ends)
+        return draw_recording(signals, kind, generator, match_ends=match_ends)
 
 
-def draw_surrogate(
+def draw_samples(
     signals: Signals, kind: str, rng: np.random.Generator, *, match_ends: bool = True
-) -> Recording:
-    """Make a surrogate of signals that are already open, to draw many of them."""
+) -> np.ndarray:
+    """Return the (epoch, channel, time) surrogate of signals that are already open."""
     if kind == "trial_shuffle":
-        _check_trials(signals)
-    n_values = signals.n_epochs * len(signals.inst.ch_names) * signals.n_times
+        check_shuffled_trials(signals)
+    n_values = signals.n_epochs * len(signals.reader.info.ch_names) * signals.n_times
     check_fits(
-        8 * (2 * n_values + _WORKING_COPIES * len(signals.picks) * signals.longest),
+        8 * (3 * n_values + _WORKING_COPIES * signals.n_channels * signals.longest),
         "A surrogate of this recording",
         "Crop or resample it, or drop channels.",
     )
+    data = signals.read_epochs(np.arange(signals.n_epochs), 0, signals.n_times)
+    if kind == "trial_shuffle":
+        good = [segment.epoch for segment in signals.segments]
+        data[good] = shuffle_trials(data[good], rng)
+        return data
+    for epoch, start, stop in signals.segments:
+        part = data[epoch, :, start:stop]
+        part[:] = _WITHIN_SEGMENT[kind](part, rng, match_ends=match_ends)
+    return data
+
+
+def draw_recording(
+    signals: Signals, kind: str, rng: np.random.Generator, *, match_ends: bool = True
+) -> mne.io.BaseRaw | mne.BaseEpochs:
+    """Return a copy of the whole recording with a surrogate in its usable channels."""
+    samples = draw_samples(signals, kind, rng, match_ends=match_ends)
 
     def change(data: np.ndarray) -> np.ndarray:
-        if kind == "trial_shuffle":
-            epochs = np.array([segment.epoch for segment in signals.segments])
-            good = epochs[:, np.newaxis], signals.picks
-            data[good] = shuffle_trials(data[good], rng)
-            return data
-        trials = data[np.newaxis] if signals.is_raw else data
-        for epoch, start, stop in signals.segments:
-            part = epoch, signals.picks, slice(start, stop)
-            trials[part] = _WITHIN_SEGMENT[kind](
-                trials[part], rng, match_ends=match_ends
-            )
+        data[..., signals.picks, :] = samples
         return data
 
-    surrogate = signals.inst.copy().load_data()
+    surrogate = signals.reader.to_mne().copy().load_data()
     return surrogate.apply_function(change, picks="all", channel_wise=False)
 
 
-def _check_trials(signals: Signals) -> None:
-    if signals.is_raw or len(signals.segments) < 2:
-        held = "a Raw has none" if signals.is_raw else "there is one"
+def check_shuffled_trials(signals: Signals) -> None:
+    """Refuse signals without trials to shuffle."""
+    if signals.continuous or len(signals.segments) < 2:
+        held = "a Raw has none" if signals.continuous else "there is one"
         raise ValueError(
             f"'trial_shuffle' needs at least two good epochs, and {held}. Use "
             "'time_shift' or 'phase'."

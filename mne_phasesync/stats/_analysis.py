@@ -1,67 +1,85 @@
 """What a test measures: a method and a decomposition, or any function."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 
-from .._data.signals import Recording
+from .._data.adapters import RecordingOrTFR
+from .._data.door import open_signals
+from .._data.reader import Reader
+from .._data.signals import Signals
 from .._results.layout import Container, check_container, quantity_of
 from .._results.links import stored_pairs
 from .._utils.checks import list_names
 from .._utils.log import verbosity
-from ..connectivity._compute import compute_connectivity
-from ..connectivity._job import Job, is_list, make_job
+from ..connectivity._job import Job
+from ..connectivity._request import Request
+from ..decomposition._base import Decomposition
 from ..measures._base import Measure
+from ..measures._registry import Method, get_measures, is_list
 
 _DEFAULTS: dict[str, Any] = {"decim": 1, "edges": "drop", "faverage": False}
 
 
-@dataclass(frozen=True, eq=False)
 class Analysis:
-    """A way from an MNE object to one container."""
+    """A way from a recording to one container: a request, or the user's own function."""
 
-    method: Any
-    decomposition: Any
-    options: dict[str, Any]  # those of compute_connectivity, ``over`` among them
-    n_jobs: int | None
-
-    def __post_init__(self) -> None:
-        if is_list(self.method):
+    def __init__(
+        self,
+        method: Method | Callable[..., Container],
+        decomposition: Decomposition | None,
+        n_jobs: int | None,
+        **options: Any,
+    ) -> None:
+        if is_list(method):
             raise TypeError("A test takes one method. Call it once for each.")
-        if not self.is_function:
-            return
-        given = {"decomposition": self.decomposition, **self.options, "over": None}
-        unused = [
-            name
-            for name, value in given.items()
-            if value is not None and (name not in _DEFAULTS or value != _DEFAULTS[name])
-        ]
-        if unused:
-            raise ValueError(
-                f"A function makes its own choices, so {list_names(unused)} would have "
-                "no effect. Set that inside it, with a lambda or functools.partial."
+        self.n_jobs = n_jobs
+        self.drops_edges = options["edges"] == "drop"
+        self.function: Callable[..., Container] | None = None
+        self.request: Request | None = None
+        if callable(method) and not isinstance(method, Measure | type):
+            _refuse_unused({"decomposition": decomposition, **options, "over": None})
+            self.function = method
+        else:
+            measures = get_measures(cast(Method, method))
+            self.request = Request(
+                measures=measures, decomposition=decomposition, **options
             )
 
-    @property
-    def is_function(self) -> bool:
-        """Whether the user's own function makes the container."""
-        is_measure = isinstance(self.method, Measure | type)
-        return callable(self.method) and not is_measure
-
-    def __call__(self, inst: Recording) -> Container:
-        if self.is_function:
-            check_container(con := self.method(inst))
-            return con
-        return compute_connectivity(
-            inst, self.method, self.decomposition, **self.options, n_jobs=self.n_jobs
-        )
-
-    def job(self, inst: Recording, **changes: Any) -> Job:
-        """Open the data again, without repeating the warnings."""
+    def open(self, inst: RecordingOrTFR | Reader) -> Signals:
+        """Open the data. A function opens them again, and gives the warnings itself."""
+        if self.request:
+            return self.request.open(inst)
         with verbosity("error"):
-            options = self.options | changes
-            return make_job(inst, self.method, self.decomposition, **options)
+            return open_signals(inst, allow_tfr=True)
+
+    def run(self, signals: Signals) -> tuple[Container, Job | None]:
+        """Return the container, and the job behind it unless a function made it."""
+        if self.request is None:
+            return self.call(signals.reader.to_mne()), None
+        job = Job(self.request, signals)
+        return job.run(self.n_jobs)[0], job
+
+    def call(self, inst: object) -> Container:
+        """Call the user's function."""
+        assert self.function
+        con = self.function(inst)
+        check_container(con)
+        return con
+
+
+def _refuse_unused(given: dict[str, Any]) -> None:
+    unused = [
+        name
+        for name, value in given.items()
+        if value is not None and (name not in _DEFAULTS or value != _DEFAULTS[name])
+    ]
+    if unused:
+        raise ValueError(
+            f"A function makes its own choices, so {list_names(unused)} would have no "
+            "effect. Set that inside it, with a lambda or functools.partial."
+        )
 
 
 def check_same_names(a: list[str], b: list[str], sides: tuple[str, str]) -> None:

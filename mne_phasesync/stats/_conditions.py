@@ -7,6 +7,10 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._data.adapters import RecordingOrTFR
+from .._data.pairs import Indices
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._results.layout import Container
 from .._utils.log import Verbose, verbosity
 from .._utils.rng import Seed
@@ -112,7 +116,7 @@ class ConditionComparison(PValues):
         self,
         *,
         alpha: float = 0.05,
-        picks: Any = None,
+        picks: Picks = None,
         sphere: Any = None,
         axes: Any = None,
         show: bool = True,
@@ -180,8 +184,8 @@ class ConditionComparison(PValues):
 
 
 def compare_conditions(
-    a: mne.BaseEpochs,
-    b: mne.BaseEpochs,
+    a: RecordingOrTFR,
+    b: RecordingOrTFR,
     method: Any,
     decomposition: Decomposition | None = None,
     *,
@@ -191,8 +195,8 @@ def compare_conditions(
     window: float | None = None,
     step: float | None = None,
     seed_channel: str | int | None = None,
-    indices: Any = None,
-    picks: Any = None,
+    indices: Indices = None,
+    picks: Picks = None,
     tmin: float | None = None,
     tmax: float | None = None,
     decim: int = 1,
@@ -258,14 +262,26 @@ def compare_conditions(
     ... ).p_value
     0.01
     """
-    options = {"over": over, "window": window, "step": step, "decim": decim}
-    options |= {"seed_channel": seed_channel, "indices": indices, "picks": picks}
-    options |= {"tmin": tmin, "tmax": tmax, "edges": edges, "faverage": faverage}
-    analysis = Analysis(method, decomposition, options, n_jobs)
+    analysis = Analysis(
+        method,
+        decomposition,
+        n_jobs,
+        over=over,
+        window=window,
+        step=step,
+        seed_channel=seed_channel,
+        indices=indices,
+        picks=picks,
+        tmin=tmin,
+        tmax=tmax,
+        decim=decim,
+        edges=edges,
+        faverage=faverage,
+    )
     schedule = Schedule("n_permutations", n_permutations, correction, rng)
     with verbosity(verbose), Workers(n_jobs, "Permutations", schedule.total) as workers:
-        signals = open_conditions(a, b, picks)
-        labels = _name_conditions(a, b, labels)
+        signals = open_conditions(a, b, analysis)
+        labels = _name_conditions(signals, labels)
         permutations = Permutations(signals, analysis, workers)
         warn_if_unequal(permutations.sizes, permutations.over_trials)
         return _compare(permutations, schedule, labels, signals[0].info)
@@ -277,11 +293,10 @@ def _compare(
     labels: tuple[str, str],
     info: mne.Info,
 ) -> ConditionComparison:
-    cells, ks = permutations.cells, [np.empty(0)]
-    by_cell, by_link = (
-        Tally(cells.shape, schedule),
-        Tally((1, cells.shape[1]), schedule),
-    )
+    cells = permutations.cells
+    ks = [np.empty(0)]
+    by_cell = Tally(cells.shape, schedule)
+    by_link = Tally((1, cells.shape[1]), schedule)
     for role, averages in permutations.run(schedule, by_cell):
         if role == "observed":
             observed = averages[:, 0]
@@ -306,10 +321,11 @@ def _compare(
     )
 
 
-def _name_conditions(a: Any, b: Any, labels: Any) -> tuple[str, str]:
+def _name_conditions(signals: tuple[Signals, Signals], labels: Any) -> tuple[str, str]:
     if labels is None:
-        labels = [" + ".join(each.event_id) for each in (a, b)]
-        telling = labels[0] != labels[1] and len(a.event_id) + len(b.event_id) <= 4
+        names = [each.trials.event_id for each in signals if each.trials]
+        labels = [" + ".join(each) for each in names]
+        telling = labels[0] != labels[1] and sum(map(len, names)) <= 4
         labels = labels if telling else ("a", "b")
     if isinstance(labels, str) or np.shape(labels) != (2,):
         raise ValueError(f"labels must be two names, one a condition, got {labels!r}.")

@@ -1,48 +1,55 @@
 """Permuting trials between two conditions."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-import mne
 import numpy as np
 
-from .._data.signals import Recording, Signals, open_signals
-from .._results.layout import Container
+from .._data.adapters import RecordingOrTFR, adapt
+from .._data.reader import Reader
+from .._data.signals import Signals
 from .._results.quantities import from_linear, to_linear
-from .._utils.log import verbosity, warn
+from .._utils.log import warn
 from .._utils.threads import Workers
-from ..connectivity._job import Job
 from ._analysis import Analysis, check_alike, check_same_names
 from ._cells import Cells, mean_over_epochs, subtract
-from ._relabel import EpochMeans, TrialMeasures, deal
+from ._relabel import EpochMeans, TrialMeasures, relabel
 from ._tally import TIE, Role, Schedule, Tally
-from ._trials import Task, round_size
+from ._trials import SlotWork, round_size
 
 _SIDES = "a", "b"
 
 
-def open_conditions(a: Recording, b: Recording, picks: Any) -> tuple[Signals, Signals]:
-    """Refuse conditions whose trials cannot be exchanged. Nothing is warned of."""
-    if isinstance(a, mne.io.BaseRaw) or isinstance(b, mne.io.BaseRaw):
+def open_conditions(
+    a: RecordingOrTFR, b: RecordingOrTFR, analysis: Analysis
+) -> tuple[Signals, Signals]:
+    """Open two conditions on one scale, refusing trials that cannot be exchanged."""
+    readers = adapt(a), adapt(b)
+    _check_timing(*readers)
+    one, other = map(analysis.open, readers)
+    check_same_names(one.ch_names, other.ch_names, _SIDES)
+    peaks = np.maximum(one.peaks, other.peaks)
+    return replace(one, peaks=peaks), replace(other, peaks=peaks)
+
+
+def _check_timing(a: Reader, b: Reader) -> None:
+    if a.trials is None or b.trials is None:
         raise TypeError(
             "Trials are permuted between the conditions, and a Raw has none. Cut it with "
             "mne.Epochs or mne.make_fixed_length_epochs."
         )
-    with verbosity("error"):
-        one, other = open_signals(a, picks), open_signals(b, picks)
-    if not np.isclose(one.sfreq, other.sfreq, rtol=1e-7, atol=0):
+    if not np.isclose(a.sfreq, b.sfreq, rtol=1e-7, atol=0):
         raise ValueError(
-            f"The sampling rates differ: a has {one.sfreq:g} Hz and b {other.sfreq:g} Hz. "
+            f"The sampling rates differ: a has {a.sfreq:g} Hz and b {b.sfreq:g} Hz. "
             "Resample one of them."
         )
-    if one.n_times != other.n_times or abs(a.tmin - b.tmin) * one.sfreq > 0.01:
+    if a.n_times != b.n_times or abs(a.tmin - b.tmin) * a.sfreq > 0.01:
         raise ValueError(
-            f"The times differ: a runs from {a.tmin:g} to {a.tmax:g} s and b from "
-            f"{b.tmin:g} to {b.tmax:g} s. Crop both to the same range."
+            f"The times differ: a runs from {a.tmin:g} to {a.times[-1]:g} s and b from "
+            f"{b.tmin:g} to {b.times[-1]:g} s. Crop both to the same range."
         )
-    check_same_names(one.ch_names, other.ch_names, _SIDES)
-    return one, other
 
 
 def warn_if_unequal(sizes: tuple[int, int], over_trials: bool) -> None:
@@ -65,51 +72,35 @@ class Round(NamedTuple):
 
 
 class Permutations:
-    """One analysis of two conditions, and of the same trials dealt out anew."""
+    """One analysis of two conditions, and of the same trials relabelled."""
 
     def __init__(
         self, signals: tuple[Signals, Signals], analysis: Analysis, workers: Workers
     ) -> None:
-        a, b = (analysis(each.inst) for each in signals)
+        a, job_a = analysis.run(signals[0])
+        b, job_b = analysis.run(signals[1])
         check_alike(a, b, _SIDES)
-        self.means: tuple[Container, Container] = (
-            mean_over_epochs(a),
-            mean_over_epochs(b),
-        )
-        self.cells, self._workers = Cells(self.means[0]), workers
+        self.means = mean_over_epochs(a), mean_over_epochs(b)
+        self.cells = Cells(self.means[0])
         self.over_trials = "epochs" not in a.dims
+        self._workers = workers
         self._source: EpochMeans | TrialMeasures
         if not self.over_trials:
             self._source = EpochMeans(self.cells, *map(self.cells.read, (a, b)))
-        elif analysis.is_function:
+        elif job_a and job_b:
+            self._source = TrialMeasures(self.cells, (job_a, job_b), workers)
+        else:
             raise ValueError(
                 "To compare conditions, a function must give values for each epoch. For "
                 "values over trials, pass a method and a decomposition."
             )
-        else:
-            sizes = len(signals[0].segments), len(signals[1].segments)
-            pooled = self._pool(signals, analysis)
-            self._source = TrialMeasures(self.cells, pooled, sizes, workers)
         self.sizes = self._source.sizes
-        self._weights = self.cells.time_weights(analysis.options["edges"] == "drop")
-
-    def _pool(self, signals: tuple[Signals, Signals], analysis: Analysis) -> Job:
-        """Open the good trials of both conditions as one set."""
-        first = signals[0]
-        trials = [(each, segment) for each in signals for segment in each.segments]
-        data = np.empty((len(trials), len(first.picks), first.n_times))
-        for row, (each, segment) in enumerate(trials):
-            data[row] = each.read(*segment)
-        info = mne.create_info(first.ch_names, first.sfreq, "eeg")
-        pooled = mne.EpochsArray(data, info, verbose="error")
-        pooled.shift_time(first.inst.tmin)  # EpochsArray would round it to a sample
-        pairs = self.cells.links.seeds, self.cells.links.targets
-        return analysis.job(pooled, picks=None, seed_channel=None, indices=pairs)
+        self._weights = self.cells.time_weights(analysis.drops_edges)
 
     def run(self, schedule: Schedule, tally: Tally | None = None) -> Iterator[Round]:
         """Make the draws, adding each cell's difference to ``tally``."""
         for role, count, rng in schedule.rounds(round_size(self.cells)):
-            tasks = self._source.tasks(deal(self.sizes, count, rng))
+            tasks = self._source.tasks(relabel(self.sizes, count, rng))
             work = partial(self._work, role, tally)
             maxima, total, weight = np.full(count, -np.inf), 0, 0
             for best, own_total, own_weight in self._workers.map(work, tasks):
@@ -122,7 +113,7 @@ class Permutations:
             yield Round(role, from_linear(averages, self.cells.quantity.kind))
 
     def _work(
-        self, role: Role, tally: Tally | None, task: Task
+        self, role: Role, tally: Tally | None, task: SlotWork
     ) -> tuple[Any, Any, Any]:
         slots, compute = task
         values, kind = compute(), self.cells.quantity.kind

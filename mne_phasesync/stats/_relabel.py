@@ -1,4 +1,4 @@
-"""The values of two conditions after their trials have been dealt out anew."""
+"""The values of two conditions after their trials have been relabelled."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,20 +7,18 @@ import numpy as np
 
 from .._data.pairs import Pairs
 from .._results.quantities import from_linear, to_linear
-from .._utils.memory import blocks
+from .._utils.memory import CACHED_VALUES, blocks
 from .._utils.threads import Workers
 from ..connectivity._job import Job
-from ..measures._evaluator import Evaluator
 from ..measures._sums import LAG_SIGN, PHASOR, Sum
 from ._cells import Cells
-from ._trials import BATCH_VALUES, Task, Trials, round_size, rows_of
+from ._trials import BATCH_VALUES, SlotWork, TrialCoefficients, round_size, rows_of
 
 _BOUNDED = PHASOR, LAG_SIGN  # sums whose terms do not grow with the amplitude
-_CACHED_NUMBERS = 2**16  # in the sums of one product
 _LEAST_ROWS = 16  # with fewer draws, a product spends its time reading the terms
 
 
-def deal(
+def relabel(
     sizes: tuple[int, int], count: int, rng: np.random.Generator | None
 ) -> np.ndarray:
     """Return (condition, draw, trial) memberships; without ``rng``, the true ones."""
@@ -69,7 +67,7 @@ class EpochMeans:
         self._values, self._kind = np.concatenate(sides), cells.quantity.kind
         self._batch = BATCH_VALUES // (round_size(cells) * len(cells.links))
 
-    def tasks(self, members: np.ndarray) -> Iterator[Task]:
+    def tasks(self, members: np.ndarray) -> Iterator[SlotWork]:
         """Yield the work of one round."""
         for span in blocks(0, self._values.shape[1], self._batch):
             yield slice(*span), partial(self._average, members, slice(*span))
@@ -88,30 +86,29 @@ class EpochMeans:
 class TrialMeasures:
     """For values over trials: the measure is taken again on each condition's share."""
 
-    def __init__(
-        self, cells: Cells, pooled: Job, sizes: tuple[int, int], workers: Workers
-    ) -> None:
-        self.sizes = sizes
+    def __init__(self, cells: Cells, jobs: tuple[Job, Job], workers: Workers) -> None:
+        a, b = jobs
+        self.sizes = len(a.choice.signals.segments), len(b.choice.signals.segments)
         self._dtype = complex if cells.quantity.kind == "complex" else float
-        self._trials = Trials(pooled, cells, workers)
-        self._pulse = partial(workers.advance, 0)
-        pairs, scale = Pairs(*rows_of(cells, pooled)), pooled.signals.scale
-        self._evaluator = Evaluator(pooled.measures, pairs, scale, pulse=self._pulse)
+        self._trials = TrialCoefficients(jobs, cells, workers)
+        self._pulse = workers.pulse
+        pairs = Pairs(*rows_of(cells, a))
+        self._evaluator = a.make_evaluator(pairs, a.coefficients.scale, workers)
 
-    def tasks(self, members: np.ndarray) -> Iterator[Task]:
+    def tasks(self, members: np.ndarray) -> Iterator[SlotWork]:
         """Yield the work of one round."""
-        return self._trials.tasks(partial(self._meter, members))
+        return self._trials.tasks(partial(self._remeasure, members))
 
-    def _meter(self, members: np.ndarray, z: np.ndarray) -> np.ndarray:
+    def _remeasure(self, members: np.ndarray, z: np.ndarray) -> np.ndarray:
         evaluator = self._evaluator
-        counts = [size * z.shape[3] for size in self.sizes]
+        counts = [size * z.shape[3] // evaluator.n_tapers for size in self.sizes]
         needed = list(dict.fromkeys(one for n in counts for one in evaluator.needed(n)))
         if not evaluator.all_summed or any(one.n_quantile_bins for one in needed):
             return np.stack([self._afresh(side, z) for side in members])
         terms = self._terms(z, needed)
         shape = len(z), len(evaluator.pairs)
         out = np.empty((*members.shape[:2], *shape), self._dtype)
-        most = _CACHED_NUMBERS // (len(z) * evaluator.count_numbers(max(counts)))
+        most = CACHED_VALUES // (len(z) * evaluator.count_numbers(max(counts)))
         for low, high in blocks(0, members.shape[1], max(most, _LEAST_ROWS)):
             sums = {one: terms[one].add(members[:, low:high]) for one in needed}
             for side, n in enumerate(counts):

@@ -5,18 +5,21 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-import mne
 import numpy as np
 import pandas as pd
 
-from .._data.signals import Signals, open_signals
-from .._data.windows import make_windows
-from .._results.layout import warn_if_few
+from .._data.adapters import Recording
+from .._data.pairs import Indices
+from .._data.picks import Picks
+from .._data.signals import Signals
+from .._results.provenance import warn_if_few
 from .._utils.checks import check_positive
 from .._utils.log import Verbose, verbosity
 from .._utils.rng import Seed
 from .._utils.threads import Workers
+from ..connectivity._job import Job
 from ..decomposition._morlet import Morlet
+from ..measures._base import describe
 from ._analysis import Analysis
 from ._ks import check_has_order, ks_statistic, plain_ks_p_value
 from ._permute import Permutations, open_conditions, warn_if_unequal
@@ -122,8 +125,8 @@ class CycleScan:
 
 
 def scan_n_cycles(
-    a: mne.BaseEpochs,
-    b: mne.BaseEpochs,
+    a: Recording,
+    b: Recording,
     method: Any,
     freqs: Any,
     *,
@@ -132,8 +135,8 @@ def scan_n_cycles(
     window: Sequence[float | None] | float | None = None,
     n_permutations: int = 999,
     seed_channel: str | int | None = None,
-    indices: Any = None,
-    picks: Any = None,
+    indices: Indices = None,
+    picks: Picks = None,
     tmin: float | None = None,
     tmax: float | None = None,
     decim: int = 1,
@@ -197,27 +200,27 @@ def scan_n_cycles(
         list(wavelet.freqs),
         _candidates("n_cycles", n_cycles),
     )
-    options = {"over": over, "seed_channel": seed_channel, "indices": indices}
-    options |= {
-        "picks": picks,
-        "tmin": tmin,
-        "tmax": tmax,
-        "decim": decim,
-        "edges": edges,
-    }
     analyses = [
         Analysis(
             method,
             Morlet(freq, cycles, detrend=wavelet.detrend),
-            options | {"window": length},
             n_jobs,
+            over=over,
+            window=length,
+            seed_channel=seed_channel,
+            indices=indices,
+            picks=picks,
+            tmin=tmin,
+            tmax=tmax,
+            decim=decim,
+            edges=edges,
         )
         for length, freq, cycles in product(*grid)
     ]
     schedule = Schedule("n_permutations", n_permutations, None, rng)
     total = schedule.total * len(analyses)
     with verbosity(verbose), Workers(n_jobs, "Scan", total) as workers:
-        signals = open_conditions(a, b, picks)
+        signals = open_conditions(a, b, analyses[0])
         _check_ahead(signals, analyses)
         with verbosity("error"):
             runs = [_run(signals, each, schedule, workers) for each in analyses]
@@ -240,17 +243,15 @@ def _candidates(name: str, values: Any) -> list[Any]:
 
 def _check_ahead(signals: tuple[Signals, Signals], analyses: list[Analysis]) -> None:
     """Refuse what would fail late in the scan, and warn once of what is left out."""
-    first, options = signals[0], analyses[0].options
-    job = analyses[0].job(first.inst)
-    check_has_order(job.quantities()[0])
-    for each in analyses:
-        each.decomposition._filter_bank(first.sfreq, first.n_times)
-        make_windows(job.span, first.sfreq, each.options["window"])
-    for side in signals:
-        open_signals(side.inst, options["picks"])
-    first.span(options["tmin"], options["tmax"])
-    sizes = len(first.segments), len(signals[1].segments)
-    warn_if_unequal(sizes, job.over == "trials")
+    request = analyses[0].request
+    assert request
+    check_has_order(describe(request.measures[0]))
+    with verbosity("error"):
+        for each in analyses:
+            Job(each.request or request, signals[0])
+    signals[0].span(request.tmin, request.tmax)
+    sizes = len(signals[0].segments), len(signals[1].segments)
+    warn_if_unequal(sizes, request.over == "trials")
 
 
 def _run(

@@ -1,7 +1,6 @@
 """Values over trials after the trials of some channels have been shuffled."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
@@ -9,9 +8,8 @@ from .._data.pairs import Pairs
 from .._utils.memory import blocks
 from .._utils.threads import Workers
 from ..connectivity._job import Job
-from ..measures._evaluator import Evaluator
 from ._cells import Cells
-from ._trials import BATCH_VALUES, Meter, Task, Trials, rows_of
+from ._trials import BATCH_VALUES, Remeasure, SlotWork, TrialCoefficients, rows_of
 
 _LANES = 8  # the kernels take this many samples at once
 
@@ -25,43 +23,47 @@ class Shuffles:
 
     def __init__(self, cells: Cells, job: Job, workers: Workers) -> None:
         self._job = job
-        self._trials = Trials(job, cells, workers, _LANES)
-        self._pulse = partial(workers.advance, 0)
+        self._trials = TrialCoefficients([job], cells, workers, _LANES)
+        self._workers = workers
         self._seeds, self._targets = rows_of(cells, job)
 
-    def tasks(self, count: int, rng: np.random.Generator | None) -> Iterator[Task]:
+    def tasks(self, count: int, rng: np.random.Generator | None) -> Iterator[SlotWork]:
         """Yield the work for ``count`` draws; without ``rng``, nothing moves."""
         together = not np.isin(self._seeds, self._targets).any()
-        signals = self._job.signals
-        shape = count, 1 if together else len(signals.picks), 1
+        signals = self._job.choice.signals
+        shape = count, 1 if together else signals.n_channels, 1
         orders = np.tile(np.arange(len(signals.segments)), shape)
         orders = orders if rng is None else rng.permuted(orders, axis=-1)
-        meter = self._move_seeds(orders[:, 0]) if together else self._move_all(orders)
-        return self._trials.tasks(meter)
+        remeasure = (
+            self._move_seeds(orders[:, 0]) if together else self._move_all(orders)
+        )
+        return self._trials.tasks(remeasure)
 
-    def _move_seeds(self, orders: np.ndarray) -> Meter:
+    def _move_seeds(self, orders: np.ndarray) -> Remeasure:
         """Add each draw's seeds as further channels, so that targets are read once."""
-        scale, count = self._job.signals.scale, len(orders)
+        scale = self._job.coefficients.scale
+        count = len(orders)
         moved, place = np.unique(self._seeds, return_inverse=True)
         copies = len(scale) + np.arange(count)[:, None] + count * place
         pairs = Pairs(copies.ravel(), np.tile(self._targets, count))
         scale = np.r_[scale, np.repeat(scale[moved], count)]
-        evaluator = Evaluator(self._job.measures, pairs, scale, pulse=self._pulse)
+        evaluator = self._job.make_evaluator(pairs, scale, self._workers)
 
-        def meter(z: np.ndarray) -> np.ndarray:
+        def remeasure(z: np.ndarray) -> np.ndarray:
             parts = z, z[:, moved][:, :, orders]
             flat = [part.reshape(len(z), -1, z[0, 0].size) for part in parts]
             (values,) = evaluator.evaluate(np.concatenate(flat, axis=1))
             return values.reshape(len(z), count, -1).swapaxes(0, 1)
 
-        return meter
+        return remeasure
 
-    def _move_all(self, orders: np.ndarray) -> Meter:
-        pairs, scale = Pairs(self._seeds, self._targets), self._job.signals.scale
-        evaluator = Evaluator(self._job.measures, pairs, scale, pulse=self._pulse)
+    def _move_all(self, orders: np.ndarray) -> Remeasure:
+        pairs = Pairs(self._seeds, self._targets)
+        scale = self._job.coefficients.scale
+        evaluator = self._job.make_evaluator(pairs, scale, self._workers)
         channels = np.arange(len(scale))[:, None]
 
-        def meter(z: np.ndarray) -> np.ndarray:
+        def remeasure(z: np.ndarray) -> np.ndarray:
             parts = []
             for low, high in blocks(0, len(orders), BATCH_VALUES // z.size):
                 shuffled = z[:, channels, orders[low:high]]
@@ -69,7 +71,7 @@ class Shuffles:
                 parts.append(
                     evaluator.evaluate(flat)[0].reshape(len(z), high - low, -1)
                 )
-                self._pulse()
+                self._workers.pulse()
             return np.concatenate(parts, axis=1).swapaxes(0, 1)
 
-        return meter
+        return remeasure

@@ -5,26 +5,36 @@ from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
 
-import mne
 import numpy as np
 
-from .._data.signals import Recording, open_signals
+from .._data.adapters import RecordingOrTFR, adapt
+from .._data.door import open_signals, require_waveform
+from .._data.pairs import Indices
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._results.layout import Container, quantity_of
 from .._results.quantities import Quantity
 from .._utils.checks import check_option
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.rng import Seed
 from .._utils.threads import Workers
+from ..connectivity._job import Job
+from ..connectivity._request import Request
 from ..decomposition._base import Decomposition
 from ..measures._phase import PhaseLag
 from ..measures._registry import get
-from ..simulation._surrogates import KINDS, draw_surrogate
+from ..simulation._surrogates import (
+    KINDS,
+    check_shuffled_trials,
+    draw_recording,
+    draw_samples,
+)
 from ._analysis import Analysis
 from ._cells import Cells
 from ._result import PValues
 from ._shuffle import Shuffles
 from ._tally import TIE, Role, Schedule, Tally
-from ._trials import Task, round_size
+from ._trials import SlotWork, round_size
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +76,7 @@ class SurrogateResult(PValues):
 
 
 def surrogate_test(
-    inst: Recording,
+    inst: RecordingOrTFR,
     method: Any,
     decomposition: Decomposition | None = None,
     *,
@@ -77,8 +87,8 @@ def surrogate_test(
     window: float | None = None,
     step: float | None = None,
     seed_channel: str | int | None = None,
-    indices: Any = None,
-    picks: Any = None,
+    indices: Indices = None,
+    picks: Picks = None,
     tmin: float | None = None,
     tmax: float | None = None,
     decim: int = 1,
@@ -145,31 +155,43 @@ def surrogate_test(
     >>> result.p_values.get_data().ravel()
     array([0.01, 0.01, 0.01])
     """
-    options = {"over": over, "window": window, "step": step, "decim": decim}
-    options |= {"seed_channel": seed_channel, "indices": indices, "picks": picks}
-    options |= {"tmin": tmin, "tmax": tmax, "edges": edges, "faverage": faverage}
-    analysis = Analysis(method, decomposition, options, n_jobs)
+    analysis = Analysis(
+        method,
+        decomposition,
+        n_jobs,
+        over=over,
+        window=window,
+        step=step,
+        seed_channel=seed_channel,
+        indices=indices,
+        picks=picks,
+        tmin=tmin,
+        tmax=tmax,
+        decim=decim,
+        edges=edges,
+        faverage=faverage,
+    )
     check_option("surrogate", surrogate, (None, *KINDS))
     schedule = Schedule("n_surrogates", n_surrogates, correction, rng)
     with verbosity(verbose), Workers(n_jobs, "Surrogates", schedule.total) as workers:
-        observed = judged = analysis(inst)
+        signals, observed, job = _observe(inst, analysis)
+        judged = observed
         if quantity_of(observed).kind == "circular":
-            analysis = _locking_behind(analysis, observed)
+            analysis.request = _locking_behind(analysis.request, observed)
             with verbosity("error"):
-                judged = analysis(inst)
-        over_trials = "epochs" not in observed.dims and isinstance(inst, mne.BaseEpochs)
+                judged, job = analysis.run(signals)
+        over_trials = "epochs" not in observed.dims and not signals.continuous
         surrogate = surrogate or ("trial_shuffle" if over_trials else "phase")
-        if surrogate == "trial_shuffle" and isinstance(inst, mne.BaseEpochs):
-            _warn_if_mixed(inst)
+        if surrogate == "trial_shuffle":
+            check_shuffled_trials(signals)
+            _warn_if_mixed(signals)
         cells = Cells(judged)
-        tasks: _Tasks
-        shuffles = surrogate == "trial_shuffle" and over_trials
-        # A single epoch is refused where the surrogates are drawn.
-        if shuffles and not analysis.is_function and observed.n_epochs_used > 1:
-            tasks = Shuffles(cells, analysis.job(inst), workers).tasks
+        if surrogate == "trial_shuffle" and over_trials and job:
+            tasks: _Tasks = Shuffles(cells, job, workers).tasks
             most = round_size(cells)
         else:
-            tasks, most = _redraw(inst, analysis, cells, surrogate), 1
+            tasks = _redraw(signals, analysis, cells, surrogate)
+            most = 1
         p_values = _tally(tasks, most, cells, schedule, workers).p_values()
     return SurrogateResult(
         Cells(observed).wrap_p(p_values, schedule.correction),
@@ -180,11 +202,26 @@ def surrogate_test(
     )
 
 
-_Tasks = Callable[[int, Any], Iterator[Task]]
+_Tasks = Callable[[int, Any], Iterator[SlotWork]]
 
 
-def _warn_if_mixed(epochs: mne.BaseEpochs) -> None:
-    if (count := len(np.unique(epochs.events[:, 2]))) > 1:
+def _observe(
+    inst: RecordingOrTFR, analysis: Analysis
+) -> tuple[Signals, Container, Job | None]:
+    """Analyse the data, and open the channels of the result."""
+    reader = adapt(inst)
+    if analysis.request:
+        signals = analysis.open(reader)
+        return signals, *analysis.run(signals)
+    observed = analysis.call(reader.to_mne())
+    names = list(map(str, observed.names))
+    picks = names if set(names) <= set(reader.info.ch_names) else None
+    with verbosity("error"):
+        return open_signals(reader, picks, allow_tfr=True), observed, None
+
+
+def _warn_if_mixed(signals: Signals) -> None:
+    if signals.trials and (count := len(set(signals.trials.conditions))) > 1:
         warn(
             f"The epochs hold {count} kinds of event. If those evoke different responses, "
             "shuffling trials among them makes that look like synchrony. Test one "
@@ -192,30 +229,31 @@ def _warn_if_mixed(epochs: mne.BaseEpochs) -> None:
         )
 
 
-def _locking_behind(analysis: Analysis, observed: Container) -> Analysis:
-    """Return the analysis that says whether a mean phase lag is defined."""
-    if analysis.is_function or not isinstance(get(analysis.method), PhaseLag):
+def _locking_behind(request: Request | None, observed: Container) -> Request:
+    """Return the request that says whether a mean phase lag is defined."""
+    if request is None or not isinstance(request.measures[0], PhaseLag):
         raise ValueError(
             f"{observed.method!r} gives angles, and no angle is stronger than another. "
             "Test the magnitude that goes with it, such as 'plv'."
         )
-    return replace(analysis, method="plv")
+    return replace(request, measures=[get("plv")])
 
 
-def _redraw(inst: Recording, analysis: Analysis, cells: Cells, kind: str) -> _Tasks:
+def _redraw(signals: Signals, analysis: Analysis, cells: Cells, kind: str) -> _Tasks:
     """Return the tasks that repeat the whole analysis on a surrogate."""
-    names = list(cells.con.names)
-    with verbosity("error"):
-        signals = open_signals(
-            inst, names if set(names) <= set(inst.ch_names) else None
-        )
+    require_waveform(signals.reader, f"The surrogate {kind!r}, unless over trials,")
 
-    def tasks(count: int, rng: Any) -> Iterator[Task]:
+    def analyse(rng: np.random.Generator) -> Container:
+        if analysis.request is None:
+            return analysis.call(draw_recording(signals, kind, rng))
+        return analysis.run(signals.with_samples(draw_samples(signals, kind, rng)))[0]
+
+    def tasks(count: int, rng: Any) -> Iterator[SlotWork]:
         con = cells.con
         if rng is not None:  # in this thread: a user's function may not bear others
             with verbosity("error"):
-                con = analysis(draw_surrogate(signals, kind, rng))
-        if con.shape != cells.con.shape or list(con.names) != names:
+                con = analyse(rng)
+        if con.shape != cells.con.shape or list(con.names) != list(cells.con.names):
             raise ValueError(
                 f"The function gave shape {cells.con.shape} for the data and {con.shape} "
                 "for a surrogate, or other channels. It must give the same for both."
@@ -230,7 +268,7 @@ def _tally(
 ) -> Tally:
     tally = Tally(cells.shape, schedule)
 
-    def work(role: Role, task: Task) -> np.ndarray:
+    def work(role: Role, task: SlotWork) -> np.ndarray:
         slots, compute = task
         values = compute()
         slack = TIE * np.abs(values[0]) if role == "observed" else None

@@ -6,14 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from .._data.signals import Recording, open_signals
+from .._data.adapters import Recording
+from .._data.door import open_signals
 from .._utils.checks import check_count
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
-from .._utils.threads import Workers, count_threads
-from ..synchrostates._estimator import Synchrostates
-from ..synchrostates._fitting import _blas
+from .._utils.threads import Workers, count_threads, single_blas_thread
+from ..decomposition._decompose import require_convolution
+from ..synchrostates._estimator import Synchrostates, pattern_source, state_counts
 from ..synchrostates._kmeans import find_knee, kmeans, scan_kmeans
 from ..synchrostates._source import PatternSource
 from ._synchrostates_nulls import ShiftedTrials, TurnedPhases
@@ -89,21 +90,21 @@ def synchrostate_test(
     n_jobs = count_threads(model.n_jobs if n_jobs is None else n_jobs)
     with (
         verbosity(model.verbose if verbose is None else verbose),
-        _blas().limit(limits=1),
+        single_blas_thread(),
     ):
-        source = model._source(open_signals(inst, model.picks))
+        source = pattern_source(model, open_signals(inst, model.picks))
         data = _prepare(source, model, clustering.most, n_jobs)
         draws = _null_draws(data, source)
         with Workers(n_jobs, "Surrogates", n_surrogates * len(draws)) as workers:
-            tick = partial(workers.advance, 0)
+            pulse = workers.pulse
 
             def refit(draw: Callable[..., np.ndarray], index: int) -> float:
                 # A stream for each surrogate, so that no thread's timing matters.
-                patterns = draw(tick, np.random.default_rng([entropy[1], index]))
+                patterns = draw(pulse, np.random.default_rng([entropy[1], index]))
                 workers.advance()
                 return clustering.score(patterns)[0]
 
-            statistic, n_states = clustering.score(data.patterns(tick))
+            statistic, n_states = clustering.score(data.patterns(pulse))
             nulls = {
                 name: np.array(
                     [*workers.map(partial(refit, draw), range(n_surrogates))]
@@ -145,7 +146,7 @@ def _clustering(model: Synchrostates, seed: int) -> _Clustering:
             f"model must be a Synchrostates, got {type(model).__name__}. Call "
             "synchrostate_test(Synchrostates(...), inst)."
         )
-    fixed, most, _ = model._check_counts()
+    fixed, most = state_counts(model)
     if fixed == 1:
         raise ValueError(
             "One state leaves nothing to test. Use n_states='knee', or 2 or more."
@@ -163,7 +164,9 @@ def _prepare(
             "Pass more, or use average=False."
         )
     fewest = _SAMPLES_A_STATE * n_states
-    rings = make_rings(source, model.decomposition.detrend, model.decim, fewest)
+    rings = make_rings(
+        source, require_convolution(model.decomposition).detrend, model.decim, fewest
+    )
     kind = ShiftedTrials if source.averaged else TurnedPhases
     data = kind(rings, model.difference, model.max_samples)
     n_rows, n_channels = len(data.points), source.n_channels

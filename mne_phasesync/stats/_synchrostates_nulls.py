@@ -8,18 +8,18 @@ import numpy as np
 
 from .._utils.memory import check_fits
 from ..simulation._surrogates_arrays import draw_turns
-from ..synchrostates._fitting import spread
+from ..synchrostates._fitting import choose_evenly
 from ..synchrostates._patterns import Phases
 from ._synchrostates_rings import Ring
 
 _NO_RANK = 1e-10  # of the largest variance: what a reference or ICA has taken out
 _REFINEMENTS = 20  # of the most varying direction, which settles within a few
 
-Tick = Callable[[], None]  # called often, so that an interrupted test can stop
+Pulse = Callable[[], None]  # called often, so that an interrupted test can stop
 
 
 @dataclass(frozen=True, eq=False)
-class Held:
+class FixedPart:
     """One pattern, and the time course with which it stays in place."""
 
     pattern: np.ndarray  # (channel,)
@@ -32,7 +32,7 @@ class ShiftedTrials:
     def __init__(self, rings: list[Ring], difference: str, most: int | None) -> None:
         first = rings[0]
         self.n_freqs, self.n_channels = len(first.bands), len(first.spectrum)
-        self.points = spread(first.inside, most or first.n_points)
+        self.points = choose_evenly(first.inside, most or first.n_points)
         self._difference = difference
         shape = len(rings), self.n_freqs, self.n_channels, first.n_points
         check_fits(
@@ -46,9 +46,9 @@ class ShiftedTrials:
 
     def patterns(
         self,
-        tick: Tick,
+        pulse: Pulse,
         rng: np.random.Generator | None = None,
-        held: Held | None = None,
+        held: FixedPart | None = None,
     ) -> np.ndarray:
         """Return packed patterns, a row a point; ``rng`` shifts all but ``held``."""
         n_rows, count = len(self.points), len(self._z) * self.n_freqs
@@ -64,12 +64,12 @@ class ShiftedTrials:
                 z += held.pattern[:, None] * change[:, None]
             for observation, one in enumerate(z, trial * self.n_freqs):
                 phases.store(observation, one, rows)
-            tick()
+            pulse()
         out = np.zeros((n_rows, self.n_channels**2))
         phases.add_patterns(slice(None), count, out)
         return out / count
 
-    def candidates(self, scale: np.ndarray, types: list[str]) -> dict[str, Held]:
+    def candidates(self, scale: np.ndarray, types: list[str]) -> dict[str, FixedPart]:
         """Return two guesses at a single pattern: the strongest, and the most varying.
 
         ``scale`` turns each channel's coefficients back into its physical unit.
@@ -86,7 +86,7 @@ class ShiftedTrials:
             # Regression on the filter's output leaves a rest that is uncorrelated with
             # it, so shifting the rest keeps the covariance of the channels.
             pattern = mean @ weights / (weights.conj() @ mean @ weights)
-            held[name] = Held(pattern / units, (weights.conj() * units) @ self._z)
+            held[name] = FixedPart(pattern / units, (weights.conj() * units) @ self._z)
         return held
 
 
@@ -97,7 +97,7 @@ class TurnedPhases:
         self.n_freqs, self.n_channels = len(rings[0].bands), len(rings[0].spectrum)
         self._difference = difference
         bounds = np.cumsum([0] + [len(ring.inside) for ring in rings])
-        self.points = spread(np.arange(bounds[-1]), most or bounds[-1])
+        self.points = choose_evenly(np.arange(bounds[-1]), most or bounds[-1])
         cuts = np.searchsorted(self.points, bounds)
         self._parts = [
             (ring, ring.inside[self.points[low:high] - first], slice(low, high))
@@ -108,7 +108,7 @@ class TurnedPhases:
         ]
 
     def patterns(
-        self, tick: Tick, rng: np.random.Generator | None = None
+        self, pulse: Pulse, rng: np.random.Generator | None = None
     ) -> np.ndarray:
         """Return packed patterns, a row a point; with ``rng``, those of a surrogate."""
         out = np.zeros((len(self.points), self.n_channels**2))
@@ -119,7 +119,7 @@ class TurnedPhases:
             )
             for index in range(self.n_freqs):
                 phases.store(index, ring.coefficients(index, turns), points)
-                tick()
+                pulse()
             phases.add_patterns(slice(None), self.n_freqs, out[rows])
         out /= self.n_freqs
         return out

@@ -12,11 +12,10 @@ from math import ceil
 import numpy as np
 from scipy import fft
 
-from .._data.screening import Segment
 from .._data.trend import detrend
+from .._data.windows import Segment
 from .._utils.memory import check_fits
-from ..decomposition._base import FilterBank
-from ..decomposition._transform import _response
+from ..decomposition._convolved import Convolved, kernel_spectrum
 from ..simulation._surrogates_arrays import end_ramp
 from ..synchrostates._source import PatternSource
 
@@ -62,7 +61,9 @@ def make_rings(
     Points lie ``decim`` samples apart, or farther while patterns change little between
     them and about ``fewest`` remain.
     """
-    bank, signals = source.transform.bank, source.signals
+    coefficients = source.coefficients
+    assert isinstance(coefficients, Convolved)
+    signals = source.signals
     spans = _usable_spans(source)
     lengths = [high - low for low, high in spans.values()]
     check_fits(
@@ -71,8 +72,8 @@ def make_rings(
         "Crop or resample it, or pick fewer channels.",
     )
     step = max(decim, min(_smooth_step(source), decim * len(source.usable) / fewest))
-    margin = _MARGIN * int(bank.edges.max())
-    bands_for = cache(lambda n_times: _bands(bank, n_times))
+    margin = _MARGIN * int(coefficients.edges.max())
+    bands_for = cache(lambda n_times: _bands(coefficients.kernels, n_times))
     rings = []
     for segment, (low, high) in spans.items():
         start, stop = max(segment.start, low - margin), min(segment.stop, high + margin)
@@ -101,17 +102,19 @@ def _usable_spans(source: PatternSource) -> dict[Segment, tuple[int, int]]:
 
 def _smooth_step(source: PatternSource) -> float:
     """Return the number of samples over which patterns change little."""
-    bank = source.transform.bank
-    step = bank.edges.min() / _POINTS_AN_EDGE
+    step = source.coefficients.edges.min() / _POINTS_AN_EDGE
     if source.difference == "absolute":
-        step = min(step, source.signals.sfreq / bank.freqs.max() / _POINTS_A_CYCLE)
+        step = min(
+            step,
+            source.signals.sfreq / source.coefficients.freqs.max() / _POINTS_A_CYCLE,
+        )
     return float(step)
 
 
-def _bands(bank: FilterBank, n_times: int) -> list[Band]:
+def _bands(kernels: list[np.ndarray], n_times: int) -> list[Band]:
     bands = []
-    for index, kernel in enumerate(bank.kernels):
-        gains = _response(bank.kernels, complex, index, n_times, len(kernel))
+    for kernel in kernels:
+        gains = kernel_spectrum(kernel, n_times, len(kernel))
         gains = gains[: n_times // 2 + 1]
         passed = np.flatnonzero(np.abs(gains) >= _NEGLIGIBLE * np.abs(gains).max())
         bands.append((int(passed[0]), gains[passed[0] : passed[-1] + 1].copy()))

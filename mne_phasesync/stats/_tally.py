@@ -59,7 +59,7 @@ class Tally:
         self._schedule = schedule
         self._bar = np.full(shape, np.nan)  # the observed statistic, less the slack
         self._slack = np.zeros(shape)
-        # The pilots' sums and sums of squares; then their mean, and 1 / their spread.
+        # The pilots' sums and sums of squares; then their mean, and 1 / their deviation.
         self._mean, self._weight = np.zeros(shape), np.zeros(shape)
         self._counts = np.zeros(shape, np.int64)
         self._maxima: list[np.ndarray] = []
@@ -98,9 +98,9 @@ class Tally:
 
     def _standardise(self) -> None:
         shift = self._mean / self._n_learnt
-        spread = np.sqrt(np.maximum(self._weight / self._n_learnt - shift**2, 0))
-        varies = spread > self._slack  # rounding errors must not become scores
-        self._weight = np.divide(1, spread, np.zeros_like(spread), where=varies)
+        deviation = np.sqrt(np.maximum(self._weight / self._n_learnt - shift**2, 0))
+        varies = deviation > self._slack  # rounding errors must not become scores
+        self._weight = np.divide(1, deviation, np.zeros_like(deviation), where=varies)
         self._mean = self._bar + shift
 
     def p_values(self) -> np.ndarray:

@@ -1,42 +1,39 @@
 """Every trial's coefficients, in pieces that can be measured again in any order."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import prod
 
 import numpy as np
 
 from .._results.quantities import from_linear, to_linear
-from .._utils.memory import blocks, check_fits
+from .._utils.memory import BLOCK_VALUES, STORE_BYTES, blocks, check_fits
 from .._utils.threads import Workers
 from ..connectivity._job import Job
-from ..decomposition._fourier import Fourier, Welch
-from ..decomposition._transform import Transform
+from ..decomposition._coefficients import Block
 from ._cells import Cells
 
 # (batch, channel, trial, observation in a trial) coefficients to
 # (..., draw, batch, connection) values.
-Meter = Callable[[np.ndarray], np.ndarray]
+Remeasure = Callable[[np.ndarray], np.ndarray]
 
 # Some slots, and a call that gives their (..., draw, slot, connection) values.
-Task = tuple[slice, Callable[[], np.ndarray]]
+SlotWork = tuple[slice, Callable[[], np.ndarray]]
 
-_KEPT_BYTES = 2**29  # more coefficients than this are computed anew for each round
-_STRETCH_BYTES = 2**27
-_ROUND_VALUES = 2**19  # draws times connections in a round
+_KEPT_BYTES = 4 * STORE_BYTES  # more coefficients are computed anew for each round
 _ROUND_DRAWS = 8, 250  # the fewest and the most
-BATCH_VALUES = 2**18  # draws times cells at a time, to stay in the cache
-_POOLED_VALUES = 2**20  # the same for windows, whose samples pass in smaller batches
+BATCH_VALUES = BLOCK_VALUES // 2  # draws times cells at a time, to stay in the cache
 
 
 def round_size(cells: Cells) -> int:
     """Return how many draws to make at a time."""
-    return int(np.clip(_ROUND_VALUES // len(cells.links), *_ROUND_DRAWS))
+    return int(np.clip(BLOCK_VALUES // len(cells.links), *_ROUND_DRAWS))
 
 
 def rows_of(cells: Cells, job: Job) -> tuple[np.ndarray, np.ndarray]:
-    """Return each connection's seed and target as rows of the job's signals."""
-    rows = {name: row for row, name in enumerate(job.signals.ch_names)}
+    """Return each connection's seed and target as rows of the job's coefficients."""
+    rows = {name: row for row, name in enumerate(job.choice.signals.ch_names)}
     row_of = np.array([rows.get(name, -1) for name in cells.con.names])
     return row_of[cells.links.seeds], row_of[cells.links.targets]
 
@@ -50,12 +47,12 @@ class Piece:
     spans: np.ndarray  # (slot, start and stop)
 
     def measure(
-        self, meter: Meter, kind: str, batch: int, pulse: Callable[[], None]
+        self, remeasure: Remeasure, kind: str, batch: int, pulse: Callable[[], None]
     ) -> np.ndarray:
         """Return (..., draw, slot, connection) values, ``batch`` entries at a time."""
         averaged = len(self.sources) * int(self.spans[0, 1] - self.spans[0, 0])
         if averaged == 1:
-            return meter(self.sources[0][self.spans[0, 0] : self.spans[-1, 1]])
+            return remeasure(self.sources[0][self.spans[0, 0] : self.spans[-1, 1]])
         totals: list = [0] * len(self.spans)
         for z in self.sources:
             for low, high in blocks(self.spans[0, 0], self.spans[-1, 1], batch):
@@ -63,41 +60,45 @@ class Piece:
                 touched = np.flatnonzero(shared[:, 1] > shared[:, 0])
                 if not len(touched):  # a gap between windows
                     continue
-                values = to_linear(meter(z[low:high]), kind)
+                values = to_linear(remeasure(z[low:high]), kind)
                 for slot in touched:
                     totals[slot] += values[..., slice(*shared[slot]), :].sum(axis=-2)
                 pulse()
         return from_linear(np.stack(totals, axis=-2) / averaged, kind)
 
 
-class Trials:
-    """The coefficients behind a job over trials, transformed once if they fit."""
+class TrialCoefficients:
+    """The trials of like jobs, one after the other, transformed once if they fit."""
 
     def __init__(
-        self, job: Job, cells: Cells, workers: Workers, least_batch: int = 1
+        self, jobs: Sequence[Job], cells: Cells, workers: Workers, least_batch: int = 1
     ) -> None:
-        self._job, self._workers = job, workers
-        self._n_trials = len(job.signals.segments)
+        self._job = jobs[0]
+        self._each = [job.coefficients for job in jobs]
+        self._workers = workers
+        self._n_trials = sum(len(each.signals.segments) for each in self._each)
         # A batch holds the values of a round's draws, and also a sum for each trial.
         per_entry = len(cells.links) * max(round_size(cells), self._n_trials)
         self._batch = max(least_batch, BATCH_VALUES // per_entry)
-        self._most_windows = max(1, _POOLED_VALUES // per_entry)
+        self._most_windows = max(1, 4 * BATCH_VALUES // per_entry)
         self._kept: list[Piece] | None = None
 
-    def tasks(self, meter: Meter) -> Iterator[Task]:
+    def tasks(self, remeasure: Remeasure) -> Iterator[SlotWork]:
         """Yield the work of measuring every slot once."""
-        kind, pulse = self._job.measures[0].kind, partial(self._workers.advance, 0)
+        kind = self._job.request.measures[0].kind
         for piece in self._pieces():
-            yield piece.slots, partial(piece.measure, meter, kind, self._batch, pulse)
+            work = partial(
+                piece.measure, remeasure, kind, self._batch, self._workers.pulse
+            )
+            yield piece.slots, work
 
     def _pieces(self) -> Iterator[Piece]:
         if self._kept is not None:
             yield from self._kept
             return
-        fourier = isinstance(self._job.decomposition, Fourier)
         kept: list[Piece] = []
         n_bytes = 0
-        for whole in self._by_segment() if fourier else self._by_sample():
+        for whole in self._by_sample() if self._job.by_sample else self._by_segment():
             n_bytes += sum(z.nbytes for z in whole.sources)
             pieces = list(self._split(whole))
             kept = kept + pieces if n_bytes <= _KEPT_BYTES else []
@@ -107,66 +108,81 @@ class Trials:
     def _split(self, whole: Piece) -> Iterator[Piece]:
         pooled = whole.spans[0, 1] - whole.spans[0, 0] > 1
         slots = range(whole.slots.start, whole.slots.stop, whole.slots.step or 1)
-        for low, high in blocks(
-            0, len(slots), self._most_windows if pooled else self._batch
-        ):
+        most = self._most_windows if pooled else self._batch
+        for low, high in blocks(0, len(slots), most):
             part = slots[low:high]
             where = slice(part.start, part.stop, part.step)
             yield replace(whole, slots=where, spans=whole.spans[low:high])
 
     def _by_sample(self) -> Iterator[Piece]:
-        job, windows = self._job, self._job.windows
-        transform = Transform(job.signals, job.decomposition)
-        freqs = range(len(transform.bank.freqs))
-        groups = [list(freqs)] if job.faverage else [[freq] for freq in freqs]
-        per_sample = 16 * len(groups[0]) * len(transform.scale) * self._n_trials
+        windows = self._job.windows
+        first = self._each[0]
+        freqs = range(len(first.freqs))
+        groups = (
+            [list(freqs)] if self._job.request.faverage else [[one] for one in freqs]
+        )
+        per_sample = (
+            16 * len(groups[0]) * len(first.scale) * self._n_trials * first.n_tapers
+        )
         advice = "Use a shorter window, or fewer channels or frequencies."
         check_fits(2 * per_sample * windows.length, "One window of all trials", advice)
         thin = windows.step if windows.length == 1 else 1
         step = windows.step // thin
-        most = (_STRETCH_BYTES // per_sample - windows.length) // step + 1
+        most = (STORE_BYTES // per_sample - windows.length) // step + 1
         for index, group in enumerate(groups):
             for low, high in blocks(0, windows.count, most):
                 samples = range(*windows.cover(low, high), thin)
                 starts = step * np.arange(high - low)
                 yield Piece(
                     slice(index * windows.count + low, index * windows.count + high),
-                    self._convolve(transform, group, samples),
+                    self._at_samples(group, samples),
                     np.column_stack([starts, starts + windows.length]),
                 )
 
-    def _convolve(
-        self, transform: Transform, freqs: list[int], samples: range
-    ) -> list[np.ndarray]:
-        shape = len(freqs), len(samples), len(transform.scale), self._n_trials
+    def _at_samples(self, freqs: list[int], samples: range) -> list[np.ndarray]:
+        first = self._each[0]
+        shape = (
+            len(freqs),
+            len(samples),
+            len(first.scale),
+            self._n_trials,
+            first.n_tapers,
+        )
         z = np.empty(shape, complex)
 
         def fill(row: int) -> None:
-            block = transform.trials(row, samples[0], samples[-1] + 1)
-            for at, freq in enumerate(freqs):
-                z[at, :, row] = block[freq][:, :: samples.step].T
-            self._workers.advance(0)
+            parts = [each.by_trial([row], samples) for each in self._each]
+            block = Block.join(parts, axis=1)
+            for place, freq in enumerate(freqs):
+                z[place, :, row] = np.moveaxis(block[freq][0], -1, 0)
+            self._workers.pulse()
 
         self._workers.run(fill, range(shape[2]))
-        return list(z[..., None])
+        return list(z)
 
     def _by_segment(self) -> Iterator[Piece]:
-        job, signals = self._job, self._job.signals
-        assert isinstance(job.decomposition, Fourier)
+        job = self._job
         count = job.windows.count if job.windowed else 1
+        n_freqs = len(job.coefficients.freqs)
+        bounds = (
+            np.array([0, n_freqs]) if job.request.faverage else np.arange(n_freqs + 1)
+        )
         for time in range(count):
-            start, stop = (
-                job.windows.cover(time, time + 1) if job.windowed else job.span
-            )
-            welch = Welch(job.decomposition, signals.sfreq, stop - start)
-            trials = [
-                welch.apply(signals.read(epoch, start, stop) / signals.scale[:, None])
-                for epoch, _, _ in signals.segments
-            ]
-            edges = np.array([0, len(welch.freqs)])
-            edges = edges if job.faverage else np.arange(edges[1] + 1)
+            span = job.windows.cover(time, time + 1) if job.windowed else job.span
             yield Piece(
-                slice(time, count * (len(edges) - 1), count),
-                [np.stack(trials, axis=2)],
-                np.column_stack([edges[:-1], edges[1:]]),
+                slice(time, count * (len(bounds) - 1), count),
+                [self._spectra(*span)],
+                np.column_stack([bounds[:-1], bounds[1:]]),
             )
+
+    def _spectra(self, start: int, stop: int) -> np.ndarray:
+        first = self._each[0]
+        n_columns = int(first.count(np.array(stop - start))) * first.n_tapers
+        shape = len(first.freqs), len(first.scale), self._n_trials, n_columns
+        advice = "Use fewer channels or frequencies."
+        check_fits(16 * prod(shape), "The spectra of all trials", advice)
+        z = np.empty(shape, complex)
+        trials = [(each, one) for each in self._each for one in each.signals.segments]
+        for place, (coefficients, segment) in enumerate(trials):
+            z[:, :, place] = list(coefficients.block(segment, start, stop))
+        return z

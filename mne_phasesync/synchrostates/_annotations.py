@@ -1,7 +1,6 @@
 """Runs of states on the clock of the recording that they came from."""
 
 import re
-from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Self
@@ -12,7 +11,6 @@ import numpy as np
 from .._data.signals import Signals
 from .._utils.log import warn
 
-_FAR = 1e9  # seconds; longer than any recording
 _ROUNDING = 1e-6  # seconds
 
 
@@ -27,27 +25,16 @@ class Clock:
     @classmethod
     def of(cls, signals: Signals, averaged: bool) -> Self:
         """Read the clock of a Raw or of Epochs."""
-        inst, date = signals.inst, signals.inst.info["meas_date"]
-        zeros = np.array([inst.first_time]) if signals.is_raw else _event_times(inst)
+        date = signals.reader.info["meas_date"]
+        zeros = signals.reader.zero_times()
         if averaged:
             zeros = zeros[[segment.epoch for segment in signals.segments]]
-        return cls(zeros, date and date.isoformat(), signals.is_raw)
+        return cls(zeros, date and date.isoformat(), signals.continuous)
 
     @property
     def date(self) -> datetime | None:
         """When the acquisition began."""
         return datetime.fromisoformat(self.meas_date) if self.meas_date else None
-
-
-def _event_times(epochs: mne.BaseEpochs) -> np.ndarray:
-    # Events count samples of the Raw, whose rate is private and, after decimation, not
-    # that of the epochs. So ask where one annotation over all of them begins in each.
-    start = min(0.0, epochs.times[0])
-    probe = copy(epochs).set_annotations(
-        mne.Annotations(start, _FAR, "probe"), verbose="error"
-    )
-    seen = probe.get_annotations_per_epoch()
-    return np.array([start - notes[0][0] if notes else np.nan for notes in seen])
 
 
 def annotate(
@@ -69,7 +56,10 @@ def annotate(
         zeros = clock.zeros[epochs]
     onsets, durations = zeros + spans[:, 0], spans[:, 1] - spans[:, 0]
     if np.isnan(onsets).any():
-        raise ValueError("Some epochs' events lie before sample 0. Drop those epochs.")
+        raise ValueError(
+            "It is not known when some epochs were recorded. Label Epochs or a Raw, not an "
+            "Evoked, a TFR or source estimates, and drop events that lie before sample 0."
+        )
     names = [f"State {state}" for state in states]
     if raw is None:
         # Without a date, Raw.set_annotations counts from the Raw's first sample.

@@ -8,7 +8,9 @@ import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._data.signals import Recording, Signals
+from .._data.adapters import RecordingOrTFR
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._results.files import FileName
 from .._results.layout import Container
 from .._utils.checks import check_count, check_option
@@ -17,14 +19,14 @@ from .._utils.rng import Seed, make_rng
 from ..decomposition._base import Decomposition
 from ._fitted import FittedStates
 from ._fitting import Search, States, find_states
-from ._inputs import as_list, open_group, open_like
+from ._inputs import as_list, is_group, open_group, open_like
 from ._labelling import segment
 from ._networks import state_networks
 from ._patterns import DIFFERENCES
 from ._repeatability import compare_halves
 from ._segmentation import Segmentation
 from ._similarity import similarities, stack_similarities
-from ._source import PatternSource, name_order
+from ._source import PatternSource, name_order, require_freqs
 from ._storage import read_model, write_model
 
 
@@ -40,8 +42,8 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
 
     Parameters
     ----------
-    decomposition : Morlet | Hilbert
-        Where phase comes from.
+    decomposition : Morlet | Hilbert | None
+        Where phase comes from. None is for complex TFRs, which hold their own.
     n_states : int | "knee"
         The number of states. The knee is the number whose cost lies farthest below the
         straight line from 1 state to ``max_states``. It is never 1.
@@ -109,15 +111,17 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
     array([-1,  0,  0,  1,  1,  ...,  2,  2])
     """
 
+    _tfr_freqs: list[float] | None = None  # of the TFR that it was fitted on
+
     def __init__(
         self,
-        decomposition: Decomposition,
+        decomposition: Decomposition | None,
         n_states: int | str = "knee",
         *,
         max_states: int = 10,
         average: bool = True,
         difference: str = "circular",
-        picks: Any = None,
+        picks: Picks = None,
         tmin: float | None = None,
         tmax: float | None = None,
         decim: int = 1,
@@ -142,7 +146,7 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, inst: Recording | list[Recording], y: Any = None) -> Self:
+    def fit(self, inst: RecordingOrTFR | list[RecordingOrTFR], y: Any = None) -> Self:
         """Find the states.
 
         Parameters
@@ -161,8 +165,13 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         search = self._search(make_rng(self.rng))
         with verbosity(self.verbose):
             group = open_group(inst, self.picks)
-            found = find_states([self._source(signals) for signals in group], search)
+            sources = [self._source(signals) for signals in group]
+            freqs = sources[0].coefficients.freqs
+            for source in sources:
+                require_freqs(source, freqs)
+            found = find_states(sources, search)
             logger.info(f"Keeping {len(found.centroids)} synchrostates")
+        self._tfr_freqs = freqs.tolist() if self.decomposition is None else None
         return self._adopt(found, group[0].info)
 
     def _adopt(self, found: States, info: mne.Info) -> Self:
@@ -176,7 +185,7 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         return self
 
     def predict(
-        self, inst: Recording, *, min_duration: float | None = None
+        self, inst: RecordingOrTFR, *, min_duration: float | None = None
     ) -> Segmentation:
         """Label each sample with the state whose centroid is nearest to its pattern.
 
@@ -200,7 +209,7 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
             source = self._open(inst)
             return segment(source, self._sorted_centroids(), min_duration, self.n_jobs)
 
-    def transform(self, inst: Recording | list[Recording]) -> np.ndarray:
+    def transform(self, inst: RecordingOrTFR | list[RecordingOrTFR]) -> np.ndarray:
         r"""Return each state's similarity to the pattern at each sample.
 
         The similarity of pattern :math:`P` to centroid :math:`C` is the mean over pairs
@@ -222,14 +231,14 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
             spans and epochs that were left out are NaN. Edge zones keep their values,
             which draw on the padding: leave them out with ``tmin`` and ``tmax``.
         """
-        if isinstance(inst, list | tuple):
+        if is_group(inst):
             return stack_similarities([self.transform(each) for each in inst])
         with verbosity(self.verbose):
             source = self._open(inst, keep_edges=True)
             return similarities(source, self._sorted_centroids(), self.n_jobs)
 
     def connectivity(
-        self, inst: Recording, *, segmentation: Segmentation | None = None
+        self, inst: RecordingOrTFR, *, segmentation: Segmentation | None = None
     ) -> list[Container]:
         """Return each state's network: the phase-locking value over its samples.
 
@@ -261,7 +270,11 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
             )
 
     def split_half(
-        self, inst: Recording | list[Recording], *, n_splits: int = 20, rng: Seed = None
+        self,
+        inst: RecordingOrTFR | list[RecordingOrTFR],
+        *,
+        n_splits: int = 20,
+        rng: Seed = None,
     ) -> pd.DataFrame:
         """Fit ``n_states_`` states to each half of the data, and compare the two models.
 
@@ -345,10 +358,13 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         }
         return PatternSource(signals, self.decomposition, **settings | changes)
 
-    def _open(self, inst: Recording, **changes: Any) -> PatternSource:
+    def _open(self, inst: RecordingOrTFR, **changes: Any) -> PatternSource:
         """Open new data for a fitted model."""
         self._check_unchanged()
-        return self._source(open_like(inst, self.info_), **changes)
+        source = self._source(open_like(inst, self.info_), **changes)
+        if self._tfr_freqs is not None:
+            require_freqs(source, self._tfr_freqs)
+        return source
 
     def _pattern_settings(self) -> dict[str, Any]:
         """Return the settings without which the centroids would mean something else."""
@@ -390,3 +406,14 @@ def read_synchrostates(fname: FileName) -> Synchrostates:
     model = read_model(fname, Synchrostates)
     model._fitted_with = model._pattern_settings()
     return model
+
+
+def pattern_source(model: Synchrostates, signals: Signals) -> PatternSource:
+    """Return the patterns that a model would cluster."""
+    return model._source(signals)
+
+
+def state_counts(model: Synchrostates) -> tuple[int | None, int]:
+    """Return a model's fixed number of states, if any, and the most that it can find."""
+    fixed, most, _ = model._check_counts()
+    return fixed, most

@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.info import resampled_info
+from .._data.picks import Picks
 from .._results.layout import Container
 from .._results.selection import info_of, pick_names
 from .._utils.checks import check_option
@@ -146,7 +147,7 @@ class FittedStates:
         kind: str | None = None,
         *,
         relative: bool = False,
-        picks: Any = None,
+        picks: Picks = None,
         max_phase: float | None = None,
         sphere: Any = None,
         colorbar: bool = True,
@@ -197,7 +198,7 @@ class FittedStates:
         *,
         n_connections: int | None = 30,
         relative: bool = False,
-        picks: Any = None,
+        picks: Picks = None,
         sphere: Any = None,
         colorbar: bool = True,
         axes: Any = None,

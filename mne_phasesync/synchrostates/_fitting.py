@@ -3,20 +3,18 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from math import isqrt
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from .._utils.log import logger, warn
 from .._utils.memory import check_fits
-from .._utils.threads import Workers
+from .._utils.threads import Workers, single_blas_thread
 from ._kmeans import cluster_means, find_knee, scan_kmeans
 from ._patterns import unpack
 from ._source import PatternSource
 
 _GOLDEN = (5**0.5 - 1) / 2
-_blas = cache(ThreadpoolController)  # finding the libraries takes milliseconds
 _NO_VARIANCE = 1e-20  # a cost made of rounding errors
 
 
@@ -46,6 +44,13 @@ class States:
 def find_states(sources: Sequence[PatternSource], search: Search) -> States:
     """Cluster the patterns of some recordings, each with equal weight."""
     patterns, weights = gather_patterns(sources, search.max_samples, search.n_jobs)
+    return cluster_patterns(patterns, weights, sources[0].difference, search)
+
+
+def cluster_patterns(
+    patterns: np.ndarray, weights: np.ndarray, difference: str, search: Search
+) -> States:
+    """Cluster packed patterns, which are centred in place."""
     if len(patterns) < search.fewest_samples:
         raise ValueError(
             f"{len(patterns)} samples cannot make {search.fewest_samples} states. Widen "
@@ -57,7 +62,7 @@ def find_states(sources: Sequence[PatternSource], search: Search) -> States:
         found = scan_kmeans(
             gram, weights, most, search.n_init, search.seed, workers.map
         )
-    n_channels = sources[0].n_channels
+    n_channels = isqrt(patterns.shape[1])
     # Packed patterns hold each pair twice.
     costs = np.array([each.cost for each in found]) / n_channels / (n_channels - 1)
     if costs[0] < _NO_VARIANCE:
@@ -67,18 +72,18 @@ def find_states(sources: Sequence[PatternSource], search: Search) -> States:
         )
     labels = found[(search.fixed or find_knee(costs)) - 1].labels
     means = mean + cluster_means(patterns, weights, labels)
-    centroids = unpack(means, sources[0].difference)
+    centroids = unpack(means, difference)
     return States(centroids, np.bincount(labels, weights), costs, len(patterns))
 
 
 @contextmanager
 def pattern_workers(n_jobs: int | None) -> Iterator[Workers]:
     """Open threads for many small matrix products, which BLAS's own would only slow."""
-    with _blas().limit(limits=1), Workers(n_jobs, "Phase patterns") as workers:
+    with single_blas_thread(), Workers(n_jobs, "Phase patterns") as workers:
         yield workers
 
 
-def spread(places: np.ndarray, most: int, stagger: float = 0.0) -> np.ndarray:
+def choose_evenly(places: np.ndarray, most: int, stagger: float = 0.0) -> np.ndarray:
     """Choose at most ``most`` places, one from each of as many equal stretches.
 
     Each moves round its stretch by ``stagger`` times the stretch's length.
@@ -97,8 +102,8 @@ def _thin(source: PatternSource, most: int, position: int) -> np.ndarray:
         return source.usable
     # Cross-validation passes Epochs as a list of single trials. The same few times in
     # each would miss whole states.
-    one_trial = source.signals.n_epochs == 1 and not source.signals.is_raw
-    return spread(source.usable, most, position * 2**0.5 if one_trial else 0.0)
+    one_trial = source.signals.n_epochs == 1 and not source.signals.continuous
+    return choose_evenly(source.usable, most, position * 2**0.5 if one_trial else 0.0)
 
 
 def gather_patterns(
@@ -111,19 +116,30 @@ def gather_patterns(
         most = max(1, max_samples // len(sources))
         chosen = [_thin(source, most, at) for at, source in enumerate(sources)]
     counts = np.array([len(places) for places in chosen])
-    n_rows, n_values = int(counts.sum()), sources[0].n_channels ** 2
-    logger.info(f"Clustering the phase patterns at {n_rows} of {n_usable} samples")
+    logger.info(
+        f"Clustering the phase patterns at {counts.sum()} of {n_usable} samples"
+    )
+    patterns, shares, weights = make_room(counts, sources[0].n_channels)
+    with pattern_workers(n_jobs) as workers:
+        for source, places, share in zip(sources, chosen, shares, strict=True):
+            source.compute(places, share, workers)
+    return patterns, weights
+
+
+def make_room(
+    counts: np.ndarray, n_channels: int
+) -> tuple[np.ndarray, list[np.ndarray], np.ndarray]:
+    """Return zeros for some recordings' patterns, each one's share, and the weights."""
+    n_rows = int(counts.sum())
+    n_values = n_channels**2
     check_fits(
         8 * n_rows * (n_values + n_rows),
-        f"Clustering {n_rows} samples of {sources[0].n_channels} channels",
+        f"Clustering {n_rows} samples of {n_channels} channels",
         "Lower max_samples, raise decim, or pick fewer channels.",
     )
     patterns = np.zeros((n_rows, n_values))
     shares = np.split(patterns, counts.cumsum()[:-1])
-    with pattern_workers(n_jobs) as workers:
-        for source, places, share in zip(sources, chosen, shares, strict=True):
-            source.compute(places, share, workers)
-    return patterns, np.repeat(1 / (len(sources) * counts), counts)
+    return patterns, shares, np.repeat(1 / (len(counts) * counts), counts)
 
 
 def label_nearest(

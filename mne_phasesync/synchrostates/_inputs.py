@@ -3,28 +3,38 @@
 from typing import Any
 
 import mne
+from mne.time_frequency import RawTFR
 
-from .._data.signals import Recording, Signals, open_signals
+from .._data.adapters import RecordingOrTFR, adapt, is_estimate_list
+from .._data.door import open_signals
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._utils.checks import list_names
 from .._utils.log import warn
 
 
-def as_list(insts: Any) -> list[Recording]:
+def as_list(insts: Any) -> list[Any]:
     """Return one recording or several as a list."""
-    insts = list(insts) if isinstance(insts, list | tuple) else [insts]
+    if not is_group(insts):
+        return [insts]
     if not insts:
         raise ValueError("The list of recordings is empty. Pass Epochs or a Raw.")
-    if {True, False} == {isinstance(inst, mne.io.BaseRaw) for inst in insts}:
+    if {True, False} == {isinstance(inst, mne.io.BaseRaw | RawTFR) for inst in insts}:
         raise ValueError(
             "The list mixes Epochs and Raw, whose patterns are not comparable. Cut the "
             "Raw into epochs, or fit a model on each kind."
         )
-    return insts
+    return list(insts)
 
 
-def open_group(insts: Any, picks: Any) -> list[Signals]:
+def is_group(insts: object) -> bool:
+    """Tell several recordings from one, which a list of source estimates is."""
+    return isinstance(insts, list | tuple) and not is_estimate_list(insts)
+
+
+def open_group(insts: Any, picks: Picks) -> list[Signals]:
     """Open one recording or a list, narrowed to the channels usable in all."""
-    group = [open_signals(inst, picks) for inst in as_list(insts)]
+    group = [open_signals(inst, picks, allow_tfr=True) for inst in as_list(insts)]
     names = [set(signals.ch_names) for signals in group]
     everywhere = set.intersection(*names)
     shared = [name for name in group[0].ch_names if name in everywhere]
@@ -41,18 +51,20 @@ def open_group(insts: Any, picks: Any) -> list[Signals]:
     return [each.select([each.index(name) for name in shared]) for each in group]
 
 
-def open_like(inst: Recording, info: mne.Info) -> Signals:
+def open_like(inst: RecordingOrTFR, info: mne.Info) -> Signals:
     """Open a model's channels in a recording, by name."""
-    ch_names = info.ch_names
-    if isinstance(inst, list | tuple):
+    if isinstance(inst, Signals):  # opened on those channels by the caller
+        return inst
+    if is_group(inst):
         raise TypeError("Pass one recording at a time, as in a loop over the list.")
-    if hasattr(inst, "info"):  # anything else is refused when it is opened
-        _require(ch_names, inst.info["ch_names"], "missing from these data")
-        # A bad channel that picks brought into the fit is wanted here too.
-        good = set(ch_names) - set(inst.info["bads"]).difference(info["bads"])
-        _require(ch_names, good, "marked bad in these data")
-    signals = open_signals(inst, ch_names)
-    _require(ch_names, signals.ch_names, "flat in these data")
+    reader = adapt(inst)
+    ch_names = info.ch_names
+    _require(ch_names, set(reader.info.ch_names), "missing from these data")
+    # A bad channel that picks brought into the fit is wanted here too.
+    good = set(ch_names) - set(reader.info["bads"]).difference(info["bads"])
+    _require(ch_names, good, "marked bad in these data")
+    signals = open_signals(reader, ch_names, allow_tfr=True)
+    _require(ch_names, set(signals.ch_names), "flat in these data")
     return signals
 
 

@@ -174,8 +174,8 @@ def _price(
     ``weight`` is negative for a row that is already in the cluster.
     """
     mass = masses[cluster]
-    spread = gram[row, row] * mass - 2 * dots[cluster, row] + squares[cluster] / mass
-    return spread / (mass + weight)
+    distance = gram[row, row] * mass - 2 * dots[cluster, row] + squares[cluster] / mass
+    return distance / (mass + weight)
 
 
 @kernel()

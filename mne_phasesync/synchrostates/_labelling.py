@@ -36,13 +36,12 @@ def segment(
             )
     else:
         labels = label_nearest(source, pack(centroids), n_jobs)
-    times, breaks = signals.inst.times[samples], signals.time_at(ends)
+    times = signals.reader.times[samples]
+    breaks = signals.time_at(ends)
     result = Segmentation(labels, times, n_states=len(centroids), breaks=breaks)
     result._clock = Clock.of(signals, source.averaged)
-    if not signals.is_raw:
-        names = {code: name for name, code in signals.inst.event_id.items()}
-        codes = signals.inst.events[:, 2]
-        result._conditions = [str(names.get(code, code)) for code in codes]
+    if signals.trials is not None:
+        result._conditions = signals.trials.conditions
     return result
 
 

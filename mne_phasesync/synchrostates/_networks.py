@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._data.screening import Segment
-from .._results.layout import Container, make_container, warn_if_few
+from .._data.pairs import PairChoice
+from .._data.windows import Segment
+from .._results.layout import Container
+from .._results.provenance import warn_if_few
 from .._results.quantities import Quantity
+from .._results.results import Axes, Results
 from .._utils.checks import list_names
 from .._utils.log import warn
 from .._utils.memory import blocks
@@ -18,9 +21,10 @@ from ._segmentation import Segmentation
 from ._source import PatternSource, name_order
 
 _PLV = Quantity("plv", "Phase-locking value", "unsigned", "symmetric")
-_BLOCK_VALUES = 2**19  # coefficients held at once by a thread
 
-Task = tuple[Segment, np.ndarray, np.ndarray]  # with some samples, and their states
+_Labelled = tuple[
+    Segment, np.ndarray, np.ndarray
+]  # with some samples, and their states
 
 
 def state_networks(
@@ -35,28 +39,31 @@ def state_networks(
     pieces = list(_pieces(source, segmentation, samples))
     lengths = _run_lengths(pieces, n_states)
     counts = np.array([each.sum() for each in lengths])
-    plv = (
-        _locking(source, pieces, n_states, n_jobs)
-        / np.maximum(counts, 1)[:, None, None]
-    )
-    plv[counts < 2] = np.nan
+    locking = _locking(source, pieces, n_states, n_jobs)
     step = np.diff(samples[:2]).max(initial=1)
     independent = _count_independent(source, lengths, counts, step)
     back = np.argsort(name_order(ch_names))
-    seeds, targets = back[np.array(np.triu_indices(len(back)))]
-    return [
-        make_container(
-            np.minimum(plv[state, seeds, targets], 1),
-            _PLV,
-            ch_names,
-            "symmetric",
-            state=state,
-            n_samples=int(counts[state]),
-            n_observations=float(independent[state]),
-            freqs_used=source.transform.bank.freqs.tolist(),
+    choice = PairChoice(ch_names, source.signals.select(back))
+    axes = Axes(freqs=source.coefficients.freqs, faverage=True, keep_freqs=False)
+    networks = []
+    for state, count in enumerate(counts.tolist()):
+        results = Results([_PLV], choice, axes, shrink="fewer channels")
+        for freq, sums in enumerate(locking[:, state] if count > 1 else ()):
+            plv = sums[back[choice.pairs.seeds], back[choice.pairs.targets]] / count
+            results.put(0, freq, 0, [np.minimum(plv, 1)[None]])
+        provenance = source.coefficients.provenance(
+            dropped=True,
+            over="time",
+            span=(samples[0], samples[-1] + 1),
+            n_observations=independent[[state]],
+            edge_samples=None,
         )
-        for state in range(n_states)
-    ]
+        own = {"n_samples": count, "n_observations": float(independent[state])}
+        # Without a rate, since networks of recordings at any rates may be compared.
+        networks.append(
+            results.to_container(provenance, state=state, sfreq=None, **own)
+        )
+    return networks
 
 
 def _locate(source: PatternSource, segmentation: Any, n_states: int) -> np.ndarray:
@@ -80,7 +87,7 @@ def _locate(source: PatternSource, segmentation: Any, n_states: int) -> np.ndarr
 
 def _pieces(
     source: PatternSource, segmentation: Segmentation, samples: np.ndarray
-) -> Iterator[Task]:
+) -> Iterator[_Labelled]:
     """Yield the labels within each good segment, clear of its edge zones."""
     for segment in source.signals.segments:
         labels = segmentation.labels
@@ -90,7 +97,7 @@ def _pieces(
             yield segment, samples[inside], row[inside]
 
 
-def _run_lengths(pieces: list[Task], n_states: int) -> list[np.ndarray]:
+def _run_lengths(pieces: list[_Labelled], n_states: int) -> list[np.ndarray]:
     """Return the lengths of each state's runs."""
     parted = [np.append(labels, -1) for _, _, labels in pieces]
     firsts, lengths = Chain.of(np.concatenate([[-1], *parted])).runs()
@@ -98,12 +105,12 @@ def _run_lengths(pieces: list[Task], n_states: int) -> list[np.ndarray]:
 
 
 def _locking(
-    source: PatternSource, pieces: list[Task], n_states: int, n_jobs: int | None
+    source: PatternSource, pieces: list[_Labelled], n_states: int, n_jobs: int | None
 ) -> np.ndarray:
-    """Return the (state, i, j) size of the sum of phasors, as a mean over frequencies."""
+    """Return the (frequency, state, i, j) size of the sum of phasors."""
     tasks = []
     for segment, samples, labels in pieces:
-        most = _BLOCK_VALUES // source.n_channels
+        most = source.coefficients.block_length
         for block in blocks(samples[0], samples[-1] + 1, most):
             if len(at := np.arange(*np.searchsorted(samples, block))):
                 tasks.append((segment, samples[at], labels[at]))
@@ -114,14 +121,14 @@ def _locking(
         for sums in workers.map(partial(_sum_phasors, source, shape), tasks):
             total += sums
             workers.advance()
-    return np.abs(total).mean(axis=0)
+    return np.abs(total)
 
 
-def _sum_phasors(source: PatternSource, shape: Any, task: Task) -> np.ndarray:
+def _sum_phasors(source: PatternSource, shape: Any, task: _Labelled) -> np.ndarray:
     segment, samples, labels = task
     start, sums = int(samples[0]), np.zeros(shape, complex)
     for freq, z in enumerate(
-        source.transform.block(segment, start, int(samples[-1]) + 1)
+        source.coefficients.block(segment, start, int(samples[-1]) + 1)
     ):
         for state in np.unique(labels[labels >= 0]):
             phasors = np.sign(z[:, samples[labels == state] - start])
@@ -133,7 +140,7 @@ def _count_independent(
     source: PatternSource, lengths: list[np.ndarray], counts: np.ndarray, step: int
 ) -> np.ndarray:
     """Count each state's independent observations at its worst frequency, and warn."""
-    bank, least = source.transform.bank, counts.astype(float)
+    least = counts.astype(float)
     if len(empty := np.flatnonzero(counts < 2)):
         warn(
             f"State {list_names(empty)} has fewer than two samples in these data, so "
@@ -141,8 +148,10 @@ def _count_independent(
         )
     for state in np.flatnonzero(counts > 1):
         spans = (lengths[state] - 1) * step + 1
-        each = [bank.count_independent(at, spans) for at in range(source.n_freqs)]
+        each = source.coefficients.count_independent(
+            np.tile(spans, (source.n_freqs, 1))
+        )
         advice = f"State {state} needs more data, or fit fewer states."
-        warn_if_few(np.array(each), bank.freqs, advice)
+        warn_if_few(each, source.coefficients.freqs, advice)
         least[state] = min(*each, counts[state])
     return least

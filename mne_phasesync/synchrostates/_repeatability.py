@@ -1,7 +1,6 @@
 """How well the states of one half of the data agree with those of the other."""
 
 from collections.abc import Callable
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -46,23 +45,18 @@ def compare_halves(
 
 
 def _units(sources: list[PatternSource]) -> tuple[int, Take]:
-    """Count what is dealt to the halves, and say how to make sources of some of it."""
+    """Count what is shared between the halves, and say how to take some of it."""
     if len(sources) > 1:
         return len(sources), lambda chosen: [sources[at] for at in chosen]
-    (source,), signals = sources, sources[0].signals
+    (source,) = sources
+    if not source.signals.continuous:
+        return len(source.signals.segments), lambda chosen: [source.of_epochs(chosen)]
     blocks = np.array_split(source.usable, min(_RAW_BLOCKS, len(source.usable)))
 
     def take(chosen: np.ndarray) -> list[PatternSource]:
-        half = copy(source)
-        if signals.is_raw:
-            half.usable = np.concatenate([blocks[at] for at in chosen])
-        else:
-            segments = [signals.segments[at] for at in chosen]
-            half.signals = replace(signals, segments=segments)
-            del half.usable  # cached
-        return [half]
+        return [source.of_places(np.concatenate([blocks[at] for at in chosen]))]
 
-    return len(blocks if signals.is_raw else signals.segments), take
+    return len(blocks), take
 
 
 def _compare(

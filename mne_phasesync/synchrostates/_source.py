@@ -1,18 +1,20 @@
 """The patterns of a recording, computed a block at a time."""
 
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
-from .._data.screening import Segment
 from .._data.signals import Signals
+from .._data.windows import Segment
+from .._utils.checks import list_names
 from .._utils.memory import blocks
 from .._utils.threads import Workers
 from ..decomposition._base import Decomposition
-from ..decomposition._transform import Transform
+from ..decomposition._decompose import decompose
 from ._patterns import Phases
 
 _AVERAGE_PHASES = 2**24  # phases held at once for a trial average: 256 MB
@@ -50,7 +52,7 @@ class PatternSource:
     def __init__(
         self,
         signals: Signals,
-        decomposition: Decomposition,
+        decomposition: Decomposition | None,
         *,
         difference: str,
         average: bool,
@@ -61,26 +63,51 @@ class PatternSource:
     ) -> None:
         self.keep_edges = keep_edges
         self.signals = signals.select(name_order(signals.ch_names))
-        self.transform = Transform(self.signals, decomposition)
+        self.coefficients = decompose(self.signals, decomposition)
+        if self.coefficients.n_tapers > 1:
+            raise ValueError(
+                "Patterns need one phase a channel, and this TFR has several tapers. "
+                "Compute it with method='morlet'."
+            )
         self.difference = difference
-        self.averaged = average and not signals.is_raw
+        self.averaged = average and not signals.continuous
         self.samples = np.arange(*signals.span(tmin, tmax), decim)
-        self.n_channels = len(signals.picks)
-        self.n_freqs = len(self.transform.bank.freqs)
-        by_epoch = not (self.averaged or signals.is_raw)
-        self.shape = (*by_epoch * [signals.n_epochs], len(self.samples))
+        self.n_channels = signals.n_channels
+        self.n_freqs = len(self.coefficients.freqs)
+        self.shape: tuple[int, ...] = (signals.n_epochs, len(self.samples))
+        if self.averaged or signals.continuous:
+            self.shape = (len(self.samples),)
+        if not keep_edges:
+            self.coefficients.warn_if_edges_unknown(
+                (self.samples[0], self.samples[-1] + decim)
+            )
+        self.usable = self._find_usable()
         if not len(self.usable):
-            edge = self.transform.bank.edges.max() / signals.sfreq
+            edge = self.coefficients.edges.max() / signals.sfreq
             raise ValueError(
                 "Every sample between tmin and tmax lies in a bad span or in the edge "
                 f"zone, the first and last {edge:.3g} s of each epoch or good stretch. "
                 "Widen tmin and tmax, lower decim, or use longer data or fewer cycles."
             )
 
-    @cached_property
-    def usable(self) -> np.ndarray:
-        """The places outside bad spans and every frequency's edge zone, ascending."""
+    def _find_usable(self) -> np.ndarray:
+        """List the places outside bad spans and every frequency's edge zone, ascending."""
         return np.concatenate([np.arange(*span) for _, span in self._stretches()])
+
+    def of_places(self, places: np.ndarray) -> Self:
+        """Return the source of some of the usable places."""
+        part = copy(self)
+        part.usable = places
+        return part
+
+    def of_epochs(self, positions: np.ndarray) -> Self:
+        """Return the source of some of the good epochs."""
+        part = copy(self)
+        part.signals = self.signals.keep(
+            [self.signals.segments[at] for at in positions]
+        )
+        part.usable = part._find_usable()
+        return part
 
     def compute(
         self,
@@ -106,7 +133,7 @@ class PatternSource:
         """Return the range of a segment's samples that are usable."""
         if self.keep_edges:
             return segment.start, segment.stop
-        return self.transform.interior(segment, int(self.transform.bank.edges.argmax()))
+        return self.coefficients.interior(segment)
 
     def _stretches(self) -> Iterator[tuple[list[Segment], tuple[int, int]]]:
         """Yield the segments behind each unbroken range of usable places."""
@@ -150,7 +177,7 @@ class PatternSource:
         start, stop = int(part.samples[0]), int(part.samples[-1]) + 1
 
         def store(task: tuple[int, Segment]) -> None:
-            block = self.transform.block(task[1], start, stop)
+            block = self.coefficients.block(task[1], start, stop)
             for observation, z in enumerate(block, task[0] * self.n_freqs):
                 phases.store(observation, z, part.samples - start)
                 advance(1)
@@ -169,3 +196,13 @@ class PatternSource:
             run(store, enumerate(part.segments[low:high]))
             run(partial(add, (high - low) * self.n_freqs), tiles)
         out /= len(part.segments) * self.n_freqs
+
+
+def require_freqs(source: PatternSource, freqs: Any) -> None:
+    """Refuse a TFR whose patterns belong to other frequencies than the states'."""
+    own = source.coefficients.freqs
+    if len(own) != len(freqs) or not np.allclose(own, freqs):
+        raise ValueError(
+            f"The states are those of {list_names(f'{freq:g}' for freq in freqs)} Hz, and "
+            f"this TFR has {list_names(f'{freq:g}' for freq in own)} Hz. Compute all alike."
+        )

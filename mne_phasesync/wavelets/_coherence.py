@@ -3,25 +3,26 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from .._data.choice import choose_pairs
-from .._data.signals import Recording, Signals, open_signals
+from .._data.adapters import Recording
+from .._data.door import open_signals
+from .._data.pairs import Indices, choose_pairs
+from .._data.picks import Picks
+from .._data.signals import Signals
 from .._data.windows import make_windows
-from .._results.layout import Container, edge_attrs
+from .._results.layout import Container
 from .._results.quantities import Quantity
 from .._results.results import Axes, Results
 from .._utils.checks import check_dtype, check_not_negative, check_option
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.threads import Workers
-from ..decomposition._morlet import Morlet
-from ..decomposition._transform import Transform
+from ..decomposition._decompose import decompose
+from ..decomposition._morlet import Morlet, envelope_widths
 from ._coherence_blocks import CoherenceBlocks
 from ._smoothing import Gaussian, count_smoothed, find_neighbours
 
-_SHRINK = (
-    "Shrink it with seed_channel, indices, picks, decim, tmin and tmax, fewer "
-    "frequencies or dtype='float32'."
-)
+_SHRINK = "decim, tmin and tmax, fewer frequencies or dtype='float32'"
 _QUANTITIES = {
     "magnitude": Quantity("wavelet_coh", "Wavelet coherence", "unsigned", "symmetric"),
     "complex": Quantity("wavelet_cohy", "Wavelet coherency", "complex", "hermitian"),
@@ -39,12 +40,12 @@ def compute_wavelet_coherence(
     smooth_freq: float = 0.6,
     output: str = "magnitude",
     seed_channel: str | int | None = None,
-    indices: Any = None,
-    picks: Any = None,
+    indices: Indices = None,
+    picks: Picks = None,
     tmin: float | None = None,
     tmax: float | None = None,
     decim: int = 1,
-    dtype: Any = "float64",
+    dtype: DTypeLike = "float64",
     n_jobs: int | None = None,
     verbose: Verbose = None,
 ) -> Container:
@@ -104,8 +105,8 @@ def compute_wavelet_coherence(
     check_morlet(morlet)
     check_option("output", output, _QUANTITIES)
     dtype = check_dtype(dtype)
-    for name, width in ("smooth_time", smooth_time), ("smooth_freq", smooth_freq):
-        check_not_negative(name, width)
+    check_not_negative("smooth_time", smooth_time)
+    check_not_negative("smooth_freq", smooth_freq)
     with verbosity(verbose):
         choice = choose_pairs(open_signals(inst, picks), seed_channel, indices)
         signals = choice.signals
@@ -115,24 +116,30 @@ def compute_wavelet_coherence(
             raise ValueError(
                 "Every time asked for lies in a bad span. Change tmin, tmax or decim."
             )
-        transform = Transform(signals, morlet)
-        freqs, sigmas = transform.bank.freqs, morlet._sigmas()
-        neighbours = find_neighbours(freqs, smooth_freq)
+        coefficients = decompose(signals, morlet)
+        neighbours = find_neighbours(coefficients.freqs, smooth_freq)
         n_observations = _count_observations(signals, morlet, smooth_time, neighbours)
-        axes = Axes(freqs, windows, by_epoch=not signals.is_raw)
-        results = Results([_QUANTITIES[output]], choice, axes, dtype, _SHRINK)
-        gaussians = [Gaussian(smooth_time * s * signals.sfreq, 1 / s) for s in sigmas]
+        axes = Axes(
+            freqs=coefficients.freqs,
+            times=signals.time_at(windows.centres),
+            by_epoch=not signals.continuous,
+        )
+        results = Results(
+            [_QUANTITIES[output]], choice, axes, dtype=dtype, shrink=_SHRINK
+        )
+        gaussians = [
+            Gaussian(smooth_time * sigma * signals.sfreq, 1 / sigma)
+            for sigma in envelope_widths(morlet)
+        ]
         with Workers(n_jobs, "Wavelet coherence") as workers:
             CoherenceBlocks(
-                transform, gaussians, neighbours, windows, results, workers
+                coefficients, gaussians, neighbours, windows, results, workers
             ).fill(choice.pairs)
-    return results.to_containers(
-        **describe_run(signals, morlet, span, n_observations),
-        **edge_attrs(signals, transform.bank.edges),
-        edges="keep",
+    return results.to_container(
+        coefficients.provenance(over="time", span=span, n_observations=n_observations),
         smooth_time=float(smooth_time),
         smooth_freq=float(smooth_freq),
-    )[0]
+    )
 
 
 def check_morlet(morlet: Any) -> None:
@@ -144,24 +151,12 @@ def check_morlet(morlet: Any) -> None:
         )
 
 
-def describe_run(
-    signals: Signals, morlet: Morlet, span: tuple[int, int], n_observations: np.ndarray
-) -> dict[str, Any]:
-    """Return the settings that a result of wavelets over time records."""
-    return {
-        "over": "time",
-        "decomposition": repr(morlet),
-        "spec_method": "morlet",
-        "n_observations": n_observations.tolist(),
-        "times_used": [signals.time_at(span[0]), signals.time_at(span[1] - 1)],
-    }
-
-
 def _count_observations(
     signals: Signals, morlet: Morlet, smooth_time: float, neighbours: np.ndarray
 ) -> np.ndarray:
     """Count what the smoothing averages; refuse too little, and more than there is."""
-    freqs, sigmas = np.array(morlet.freqs), morlet._sigmas()
+    freqs = np.array(morlet.freqs)
+    sigmas = envelope_widths(morlet)
     duration = signals.longest / signals.sfreq
     if smooth_time > duration / sigmas.max():
         raise ValueError(

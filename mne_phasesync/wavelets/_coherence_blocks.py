@@ -6,23 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data.pairs import Pairs
-from .._data.screening import Segment
-from .._data.windows import Windows
+from .._data.pairs import WIDEST_GROUP, PairGroup, Pairs, group_pairs
+from .._data.windows import Segment, Windows
 from .._results.results import Results
 from .._utils.jit import kernel
-from .._utils.memory import blocks
+from .._utils.memory import CACHED_VALUES, HELD_VALUES, blocks
 from .._utils.threads import Workers
-from ..decomposition._transform import Transform
-from ._pair_groups import PairGroup, group_pairs
+from ..decomposition._coefficients import Coefficients
 from ._smoothing import Gaussian, add_neighbours
 
 _BLOCK_SAMPLES = 2**12  # unless the smoothing reaches further
-_HELD_VALUES = 2**23  # coefficients that a thread holds
-_BATCH_VALUES = 2**16  # of cross-spectra, smoothed in one call
 
 
-class _Task(NamedTuple):
+class _Tile(NamedTuple):
     segment: Segment
     times: slice  # of the result
     group: PairGroup
@@ -32,7 +28,7 @@ class _Task(NamedTuple):
 class CoherenceBlocks:
     """Fills a result with coherence."""
 
-    transform: Transform
+    coefficients: Coefficients
     gaussians: list[Gaussian]
     neighbours: np.ndarray
     windows: Windows
@@ -45,18 +41,18 @@ class CoherenceBlocks:
         self.workers.expect(sum(len(task.group.members) for task in tasks))
         self.workers.run(self._compute, tasks)
 
-    def _plan(self, pairs: Pairs) -> Iterator[_Task]:
+    def _plan(self, pairs: Pairs) -> Iterator[_Tile]:
         reaches = np.array([gaussian.reach for gaussian in self.gaussians])
         length = max(_BLOCK_SAMPLES, 2 * int(reaches.max()))
-        signals = self.transform.signals
+        signals = self.coefficients.signals
         held = np.minimum(length + 2 * reaches, signals.longest).sum()
-        groups = group_pairs(pairs, _HELD_VALUES / (2 * held))
+        groups = group_pairs(pairs, min(WIDEST_GROUP, 2 * HELD_VALUES / held))
         for segment in signals.segments:
             inside = self.windows.inside(segment.start, segment.stop)
             for times in blocks(inside.start, inside.stop, length // self.windows.step):
-                yield from (_Task(segment, slice(*times), group) for group in groups)
+                yield from (_Tile(segment, slice(*times), group) for group in groups)
 
-    def _compute(self, task: _Task) -> None:
+    def _compute(self, task: _Tile) -> None:
         segment, times, group = task
         start, stop = self.windows.cover(times.start, times.stop)
         samples = range(start - segment.start, stop - segment.start, self.windows.step)
@@ -66,8 +62,9 @@ class CoherenceBlocks:
         for row, (power, _) in enumerate(self._smooth(coefficients, own, own, samples)):
             weights[row] = 1 / np.sqrt(np.maximum(power, np.finfo(float).tiny))
 
-        array, rows = self.results.claim(segment.epoch, times)
-        rows, apart = rows[group.members], group.seeds != group.targets
+        array = self.results.claim(segment.epoch, times)
+        rows = self.results.rows_of(group.members)
+        apart = group.seeds != group.targets
         array[rows[~apart], :, times] = 1
         self.workers.advance(np.sum(~apart))
         seeds, targets = group.seeds[apart], group.targets[apart]
@@ -87,14 +84,14 @@ class CoherenceBlocks:
             for each in self.gaussians
         ]
         first, last = np.min(spans), np.max(spans)
-        block = self.transform.block(
+        block = self.coefficients.block(
             segment, int(segment.start + first), int(segment.start + last), rows
         )
         coefficients = []
         for z, (start, stop) in zip(block, spans, strict=True):
             near = z[:, start - first : stop - first]
             coefficients.append((np.stack([near.real, near.imag], axis=1), start))
-            self.workers.advance(0)
+            self.workers.pulse()
         return coefficients
 
     def _smooth(
@@ -109,7 +106,7 @@ class CoherenceBlocks:
         Each is overwritten by the next.
         """
         shape = len(self.gaussians), len(samples)
-        batch = max(1, _BATCH_VALUES // (shape[0] * shape[1]))
+        batch = max(1, CACHED_VALUES // (shape[0] * shape[1]))
         in_time = np.empty((min(batch, len(seeds)), 2, *shape))
         in_both = np.empty((2, *shape))
         for low, high in blocks(0, len(seeds), batch):

@@ -1,21 +1,22 @@
 """Cross-correlation of wavelet coefficients, by frequency and lag."""
 
-from math import prod
-from typing import Any
-
 import numpy as np
 
-from .._data.choice import PairChoice, choose_pairs
-from .._data.signals import Recording, open_signals
-from .._results.layout import Container, make_container, warn_if_few
+from .._data.adapters import Recording
+from .._data.door import open_signals
+from .._data.pairs import Indices, PairChoice, choose_pairs
+from .._data.picks import Picks
+from .._results.layout import Container
+from .._results.provenance import warn_if_few
 from .._results.quantities import Quantity
+from .._results.results import Axes, Results
 from .._utils.checks import check_count, check_option, check_positive
 from .._utils.log import Verbose, verbosity
-from .._utils.memory import check_fits
 from .._utils.threads import Workers
+from ..decomposition._coefficients import Coefficients, lengths_of
+from ..decomposition._decompose import decompose
 from ..decomposition._morlet import Morlet
-from ..decomposition._transform import Transform, usable_spans
-from ._coherence import check_morlet, describe_run
+from ._coherence import check_morlet
 from ._lagged_sums import LaggedSums
 
 _QUANTITIES = {
@@ -24,10 +25,7 @@ _QUANTITIES = {
         "wavelet_corr_modulus", "Wavelet correlation, modulus", "unsigned", "none"
     ),
 }
-_SHRINK = (
-    "Shrink it with seed_channel, indices, picks, decim, a shorter max_lag or fewer "
-    "frequencies."
-)
+_SHRINK = "decim, a shorter max_lag or fewer frequencies"
 
 
 def compute_wavelet_correlation(
@@ -37,8 +35,8 @@ def compute_wavelet_correlation(
     max_lag: float,
     kind: str = "real",
     seed_channel: str | int | None = None,
-    indices: Any = None,
-    picks: Any = None,
+    indices: Indices = None,
+    picks: Picks = None,
     tmin: float | None = None,
     tmax: float | None = None,
     decim: int = 1,
@@ -98,43 +96,43 @@ def compute_wavelet_correlation(
     check_morlet(morlet)
     check_option("kind", kind, _QUANTITIES)
     check_option("edges", edges, ("drop", "keep"))
-    max_lag, decim = check_positive("max_lag", max_lag), check_count("decim", decim)
+    max_lag = check_positive("max_lag", max_lag)
+    decim = check_count("decim", decim)
     with verbosity(verbose):
         choice = choose_pairs(open_signals(inst, picks), seed_channel, indices)
         signals = choice.signals
-        span, transform = signals.span(tmin, tmax), Transform(signals, morlet)
+        span = signals.span(tmin, tmax)
+        coefficients = decompose(signals, morlet)
+        drop = edges == "drop"
         spans = np.array(
-            [
-                usable_spans(transform, segment, span, edges == "drop")
-                for segment in signals.segments
-            ]
+            [coefficients.usable(one, span, drop) for one in signals.segments]
         )
-        lags = _choose_lags(transform, spans, max_lag, decim)
-        n_observations = _count_observations(transform, spans, lags[-1])
+        lags = _choose_lags(coefficients, spans, max_lag, decim)
+        n_observations = _count_observations(coefficients, spans, lags[-1])
+        axes = Axes(
+            freqs=coefficients.freqs,
+            times=lags / signals.sfreq,
+            by_epoch=not signals.continuous,
+        )
+        results = Results([_QUANTITIES[kind]], choice, axes, shrink=_SHRINK)
         with Workers(n_jobs, "Wavelet correlation") as workers:
-            data = _fill(LaggedSums(transform, spans, lags, workers), choice, kind)
-    return make_container(
-        data[0] if signals.is_raw else data,
-        _QUANTITIES[kind],
-        choice.names,
-        choice.indices("none"),
-        freqs=transform.bank.freqs,
-        times=lags / signals.sfreq,
-        epochs=None if signals.is_raw else signals.inst,
-        time_label="Lag (s)",
-        sfreq=signals.sfreq,
-        seed_channel=choice.seed,
-        n_epochs_used=None if signals.is_raw else len(signals.segments),
-        edges=edges,
-        **describe_run(signals, morlet, span, n_observations),
+            _fill(results, LaggedSums(coefficients, spans, lags, workers), choice, kind)
+    provenance = coefficients.provenance(
+        drop,
+        over="time",
+        span=span,
+        n_observations=n_observations,
+        edge_samples=None,  # lags have no edge zone
     )
+    return results.to_container(provenance, time_label="Lag (s)")
 
 
 def _choose_lags(
-    transform: Transform, spans: np.ndarray, max_lag: float, decim: int
+    coefficients: Coefficients, spans: np.ndarray, max_lag: float, decim: int
 ) -> np.ndarray:
     """Return the lags in samples, refusing any that leaves nothing to correlate."""
-    sfreq, longest = transform.signals.sfreq, np.diff(spans)[..., 0].max(axis=0)
+    sfreq = coefficients.signals.sfreq
+    longest = lengths_of(spans).max(axis=1)
     reach = np.round(max_lag * sfreq) // decim * decim
     if not reach:
         raise ValueError(
@@ -143,7 +141,7 @@ def _choose_lags(
     if longest.min() - reach < 2:
         raise ValueError(
             f"max_lag={max_lag:g} s leaves nothing to correlate: at "
-            f"{transform.bank.freqs[longest.argmin()]:g} Hz the longest usable stretch "
+            f"{coefficients.freqs[longest.argmin()]:g} Hz the longest usable stretch "
             f"lasts {longest.min() / sfreq:g} s. Give a shorter lag, in seconds, widen "
             "tmin to tmax, or pass edges='keep'."
         )
@@ -151,32 +149,26 @@ def _choose_lags(
 
 
 def _count_observations(
-    transform: Transform, spans: np.ndarray, lag: int
+    coefficients: Coefficients, spans: np.ndarray, lag: int
 ) -> np.ndarray:
     """Count the independent observations at a lag, by frequency, and warn of few."""
-    pooled = spans if transform.signals.is_raw else spans[:1]
-    overlaps = np.maximum(np.diff(pooled)[..., 0].T - lag, 0)
-    bank = transform.bank
-    counts = np.array([bank.count_independent(*each) for each in enumerate(overlaps)])
-    warn_if_few(
-        counts, bank.freqs, "Use longer data, a shorter max_lag or fewer cycles."
-    )
+    lengths = lengths_of(spans[: len(coefficients.signals.first_pool)])
+    counts = coefficients.count_independent(np.maximum(lengths - lag, 0))
+    advice = "Use longer data, a shorter max_lag or fewer cycles."
+    warn_if_few(counts, coefficients.freqs, advice)
     return counts
 
 
-def _fill(sums: LaggedSums, choice: PairChoice, kind: str) -> np.ndarray:
-    """Return (epoch, row, frequency, lag) values; a spoilt epoch's are NaN."""
-    pairs, n_names = choice.pairs, len(choice.names)
-    shape = choice.signals.n_epochs, len(choice.directed), *sums.shape
-    check_fits(8 * prod(shape), "The result", _SHRINK)
-    data = np.full(shape, np.nan)
-    for epoch, members, correlation in sums.correlate(pairs):
+def _fill(results: Results, sums: LaggedSums, choice: PairChoice, kind: str) -> None:
+    n_names = len(choice.names)
+    for epoch, members, correlation in sums.correlate(choice.pairs):
         values = correlation.real if kind == "real" else np.abs(correlation)
         values = values.clip(-1, 1)  # past these only by the last digits
+        array = results.claim(epoch)
         if choice.listed:
-            data[epoch, members] = values
+            array[members] = values
         else:
-            seeds, targets = pairs.seeds[members], pairs.targets[members]
-            data[epoch, targets * n_names + seeds] = values[..., ::-1]
-            data[epoch, seeds * n_names + targets] = values
-    return data
+            seeds = choice.pairs.seeds[members]
+            targets = choice.pairs.targets[members]
+            array[targets * n_names + seeds] = values[..., ::-1]
+            array[seeds * n_names + targets] = values

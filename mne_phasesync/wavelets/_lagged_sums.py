@@ -11,18 +11,16 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from .._data.pairs import Pairs
-from .._utils.memory import blocks
+from .._data.pairs import WIDEST_GROUP, PairGroup, Pairs, group_pairs
+from .._utils.memory import HELD_VALUES, blocks
 from .._utils.threads import Workers
-from ..decomposition._transform import Transform
-from ._pair_groups import PairGroup, group_pairs
+from ..decomposition._coefficients import Coefficients
 
 _BLOCK_SAMPLES = 2**13  # unless the lags or the wavelets reach further
-_HELD_VALUES = 2**21  # sums, or coefficients, that a thread holds
 _PIECE_LAGS = 6  # a piece's length, in longest lags: its padding then costs a third
 
 
-class _Task(NamedTuple):
+class _Tile(NamedTuple):
     epoch: int
     group: PairGroup
     segment: int  # its position among the segments
@@ -34,7 +32,7 @@ class _Task(NamedTuple):
 class LaggedSums:
     """Correlates coefficients at ``lags``, which are in samples and symmetric about 0."""
 
-    transform: Transform
+    coefficients: Coefficients
     spans: np.ndarray  # the usable (start, stop), by segment and frequency
     lags: np.ndarray
     workers: Workers
@@ -55,13 +53,12 @@ class LaggedSums:
             cross /= np.sqrt(power[group.seeds] * power[group.targets, :, ::-1])
             yield epoch, group.members, cross
 
-    def _plan(self, pairs: Pairs) -> Iterator[_Task]:
-        reach = int(self.lags[-1]) + self.transform.convolver.halo
+    def _plan(self, pairs: Pairs) -> Iterator[_Tile]:
+        reach = int(self.lags[-1]) + self.coefficients.halo
         length = max(_BLOCK_SAMPLES, 2 * reach)
-        groups = group_pairs(
-            pairs, min(sqrt(_HELD_VALUES / prod(self.shape)), _HELD_VALUES / 2 / length)
-        )
-        segments = enumerate(self.transform.signals.segments)
+        fit = min(sqrt(HELD_VALUES / prod(self.shape)), HELD_VALUES / 2 / length)
+        groups = group_pairs(pairs, min(WIDEST_GROUP, fit))
+        segments = enumerate(self.coefficients.signals.segments)
         for epoch, numbered in groupby(segments, lambda each: each[1].epoch):
             places = [
                 (at, *block)
@@ -69,14 +66,14 @@ class LaggedSums:
                 if (usable := self.spans[at][np.diff(self.spans[at])[:, 0] > 0]).size
                 for block in blocks(int(usable.min()), int(usable.max()), length)
             ]
-            yield from (_Task(epoch, each, *at) for each in groups for at in places)
+            yield from (_Tile(epoch, each, *at) for each in groups for at in places)
 
-    def _sum_block(self, task: _Task) -> tuple[np.ndarray, np.ndarray]:
+    def _sum_block(self, task: _Tile) -> tuple[np.ndarray, np.ndarray]:
         """Return each pair's products, and each channel's power as a seed, over a block."""
         _, group, at, start, stop = task
-        segment, reach = self.transform.signals.segments[at], int(self.lags[-1])
+        segment, reach = self.coefficients.signals.segments[at], int(self.lags[-1])
         first, last = max(segment.start, start - reach), min(segment.stop, stop + reach)
-        block = self.transform.block(segment, first, last, group.rows)
+        block = self.coefficients.block(segment, first, last, group.rows)
         cross = np.zeros((len(group.members), *self.shape), complex)
         power = np.zeros((len(group.rows), *self.shape))
         for freq, (low, high) in enumerate(self.spans[at]):

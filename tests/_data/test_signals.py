@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_phasesync as mps
 from mne_phasesync._data import screening
-from mne_phasesync._data.signals import open_signals
+from mne_phasesync._data.door import open_signals
 from tests.helpers import make_epochs, make_raw, noise
 
 MORLET = mps.Morlet([30], 5)
@@ -51,7 +51,7 @@ def test_flat_channel_is_named_and_left_out():
 
 @pytest.mark.parametrize("block", [50, 2**21])
 def test_constant_stretches_count_as_bad(block, monkeypatch):
-    monkeypatch.setattr(screening, "_BLOCK_VALUES", block)
+    monkeypatch.setattr(screening, "HELD_VALUES", block)
     data = noise(3, 1000)
     data[1, 200:240] = 1e-3
     data[2, 400:439] = 0  # one sample short of 0.2 s

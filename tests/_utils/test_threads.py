@@ -9,12 +9,12 @@ import mne
 import numba
 import pytest
 
-from mne_phasesync._data.signals import open_signals
+from mne_phasesync._data.door import open_signals
 from mne_phasesync._utils import threads
 from mne_phasesync._utils.jit import kernel
 from mne_phasesync._utils.threads import Workers, count_threads
 from mne_phasesync.decomposition import Morlet
-from mne_phasesync.decomposition._transform import Transform
+from mne_phasesync.decomposition._convolved import Convolved
 from tests.helpers import make_raw, noise
 
 
@@ -71,7 +71,7 @@ def test_kernels_compile_where_nothing_can_be_cached():
 
 def test_fitting_a_long_trend_ends_once_the_caller_is_gone():
     signals = open_signals(make_raw(noise(2, 2000)))
-    transform = Transform(signals, Morlet([20]))
+    transform = Convolved(signals, Morlet([20]))
 
     def after_an_interrupt(workers):
         workers._stopped.set()

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_phasesync as mps
-from mne_phasesync.connectivity import _over_time, _over_trials, _streaming
-from mne_phasesync.decomposition import _transform
+from mne_phasesync.connectivity import _over_trials, _streaming
+from mne_phasesync.decomposition import _coefficients, _convolved
 from tests import reference
 from tests.helpers import make_epochs, make_raw, noise
 
@@ -21,13 +21,10 @@ PAIRS = [(0, 2), (2, 1)]  # one above the diagonal and one below
 @pytest.fixture(params=["whole", "in blocks"])
 def _any_block_size(request, monkeypatch):
     if request.param == "in blocks":
-        monkeypatch.setattr(_over_time, "_BLOCK_VALUES", 100)
-        monkeypatch.setattr(_over_trials, "_STORE_BYTES", 8000)
-        monkeypatch.setattr(_over_trials, "_SPECTRA_BYTES", 0)
-        monkeypatch.setattr(_streaming, "_SUM_NUMBERS", 1)
-        monkeypatch.setattr(_streaming, "_SORT_VALUES", 1)
-        monkeypatch.setattr(_transform, "_FFT_VALUES", 250)
-        monkeypatch.setattr(_transform, "_KEPT_RESPONSE_VALUES", 0)
+        monkeypatch.setattr(_coefficients, "BLOCK_VALUES", 100)
+        monkeypatch.setattr(_over_trials, "STORE_BYTES", 8000)
+        monkeypatch.setattr(_streaming, "_GATHERED", 1)
+        monkeypatch.setattr(_convolved, "HELD_VALUES", 250)
 
 
 pytestmark = pytest.mark.usefixtures("_any_block_size")

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import signal
 
 import mne_phasesync as mps
-from mne_phasesync.connectivity import _by_segment
+from mne_phasesync.decomposition import _welch
 from tests.helpers import make_epochs, make_raw, noise
 
 OVER_TIME = ["plv", "ciplv", "pli", "wpli", "coh", "cohy", "imcoh"]
@@ -65,8 +65,8 @@ def test_our_measures_inside_mne_connectivity(epochs):
 @pytest.mark.parametrize("held", [0, 2**21])
 @pytest.mark.parametrize(("segment", "overlap"), [(2, 0.5), (0.9, 0.75), (1, 0)])
 def test_fourier_over_time_equals_scipy(epochs, segment, overlap, held, monkeypatch):
-    monkeypatch.setattr(_by_segment, "_HELD_VALUES", held)
-    monkeypatch.setattr(_by_segment, "_BLOCK_VALUES", 2**13)
+    monkeypatch.setattr(_welch, "HELD_VALUES", held)
+    monkeypatch.setattr(_welch, "BLOCK_VALUES", 2**13)
     data, length = np.hstack(epochs.get_data()), round(128 * segment)
     fourier = mps.Fourier(4, 30, segment=segment, overlap=overlap)
     coh, csd = mps.compute_connectivity(

@@ -205,9 +205,9 @@ def test_states_are_fitted_on_each_training_fold_alone(monkeypatch):
     epochs, groups = make_epochs(noise(6, 2, 200)), np.repeat(np.arange(3), 2)
     fitted, fit = [], mps.Synchrostates.fit
 
-    def watch(self, inst):
-        fitted.append(inst.get_data())
-        return fit(self, inst)
+    def watch(self, signals):
+        fitted.append([signals.read(*segment) for segment in signals.segments])
+        return fit(self, signals)
 
     monkeypatch.setattr(mps.Synchrostates, "fit", watch)
     states = decoding.SynchrostateFeatures(

@@ -12,15 +12,15 @@ from scipy import signal
 from sklearn.base import clone
 
 from mne_phasesync import Fourier, Hilbert, Morlet
-from mne_phasesync._data.signals import open_signals
+from mne_phasesync._data.door import open_signals
 from mne_phasesync._data.trend import detrend
-from mne_phasesync.decomposition._transform import Transform
+from mne_phasesync.decomposition._convolved import Convolved
 from tests.helpers import make_raw, noise
 
 
 def coefficients(data, decomposition, sfreq=200.0):
     signals = open_signals(make_raw(data, sfreq))
-    block = Transform(signals, decomposition).block(
+    block = Convolved(signals, decomposition).block(
         signals.segments[0], 0, data.shape[1]
     )
     return np.array(list(block)) * signals.scale[:, None]

@@ -13,7 +13,7 @@ import mne_phasesync as mps
 from mne_phasesync.modes import _joint, _single
 from mne_phasesync.modes._directions import make_axes
 from mne_phasesync.modes._envelopes import find_extrema
-from mne_phasesync.modes._settings import ALONE, TOGETHER, Pace, Settings
+from mne_phasesync.modes._settings import ALONE, TOGETHER, Progress, Settings
 from mne_phasesync.modes._sift import sift
 from tests.helpers import make_epochs, make_raw, noise
 from tests.modes.plain import circle, plain_modes, tone
@@ -225,7 +225,7 @@ def test_threads_share_one_long_sift(monkeypatch):
 @pytest.mark.parametrize("data", [noise(2, 100), np.zeros((2, 100))])
 def test_progress_adds_up_to_one(method, data):
     shares = []
-    sift(data, Settings(method), pace=Pace(shares.append))
+    sift(data, Settings(method), progress=Progress(shares.append))
     assert sum(shares) == pytest.approx(1)
 
 

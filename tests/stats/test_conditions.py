@@ -141,7 +141,7 @@ def test_threads_and_memory_limits_change_nothing(monkeypatch):
     run = partial(compare, a, b, "wpli", WAVELETS, over="trials", window=0.1, step=0.07)
     one, two = run(), run(n_jobs=2)
     monkeypatch.setattr(_trials, "_KEPT_BYTES", 0)
-    monkeypatch.setattr(_trials, "_STRETCH_BYTES", 30_000)
+    monkeypatch.setattr(_trials, "STORE_BYTES", 30_000)
     for other in (two, run()):
         assert_array_equal(one.p_values.get_data(), other.p_values.get_data())
         assert one.p_value == other.p_value

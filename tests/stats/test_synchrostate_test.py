@@ -5,7 +5,7 @@ import pytest
 from sklearn.base import clone
 
 from mne_phasesync import Hilbert, Morlet, Synchrostates
-from mne_phasesync._data.signals import open_signals
+from mne_phasesync._data.door import open_signals
 from mne_phasesync.simulation import make_surrogate
 from mne_phasesync.stats import synchrostate_test
 from mne_phasesync.stats._synchrostates_nulls import ShiftedTrials, TurnedPhases

@@ -186,7 +186,7 @@ def test_bad_data(epochs):
         ([], "empty"),
         ([epochs, make_raw(noise(6, 200))], "mixes Epochs and Raw"),
         ([epochs, renamed], "share fewer than two"),
-        (epochs.average(), "pass its Epochs"),
+        (epochs.get_data(), "as_mne"),
     ]:
         with pytest.raises((ValueError, TypeError), match=message):
             make_model().fit(data)

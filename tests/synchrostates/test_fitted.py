@@ -11,7 +11,7 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 import mne_phasesync as mps
-from mne_phasesync.synchrostates import _networks
+from mne_phasesync.decomposition import _coefficients
 from tests.helpers import make_epochs, make_raw, noise
 from tests.synchrostates.planted import plant, random_lags
 
@@ -93,7 +93,7 @@ def test_an_evoked_keeps_the_maps_through_a_file(tmp_path):
 
 @pytest.mark.parametrize("average", [True, False])
 def test_networks_equal_a_plain_plv_whatever_decim_and_threads(average, monkeypatch):
-    monkeypatch.setattr(_networks, "_BLOCK_VALUES", 500)
+    monkeypatch.setattr(_coefficients, "BLOCK_VALUES", 500)
     epochs, freqs = make_epochs(noise(6, 4, 400)).rename_channels({"C0": "Z"}), [20, 30]
     model = fit(epochs, freqs=freqs, average=average)
     labels = np.broadcast_to(model.predict(epochs).labels, (6, 400))

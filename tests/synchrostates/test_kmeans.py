@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.cluster import KMeans
 
-from mne_phasesync.synchrostates._fitting import spread
+from mne_phasesync.synchrostates._fitting import choose_evenly
 from mne_phasesync.synchrostates._kmeans import cluster_means, find_knee, scan_kmeans
 
 
@@ -60,6 +60,6 @@ def test_knee(costs, knee):
 
 
 def test_spread_is_even_but_keeps_no_step():
-    chosen = spread(np.arange(10_000), 100)
+    chosen = choose_evenly(np.arange(10_000), 100)
     assert_array_equal(chosen // 100, np.arange(100))
     assert np.bincount(chosen % 100 // 10).min() >= 8

@@ -6,7 +6,7 @@ import pytest
 
 import mne_phasesync as mps
 from mne_phasesync import Morlet, compute_wavelet_coherence
-from mne_phasesync.wavelets import _coherence_blocks, _pair_groups
+from mne_phasesync.wavelets import _coherence_blocks
 from tests import reference
 from tests.helpers import make_epochs, make_raw, noise
 from tests.wavelets.wavelet_reference import coherency
@@ -118,7 +118,7 @@ def test_blocks_groups_threads_and_scale_change_nothing(monkeypatch):
     options = {"output": "complex", "decim": 3}
     whole = compute_wavelet_coherence(make_raw(data), morlet, **options).get_data()
     monkeypatch.setattr(_coherence_blocks, "_BLOCK_SAMPLES", 1)
-    monkeypatch.setattr(_pair_groups, "_WIDEST", 2)
+    monkeypatch.setattr(_coherence_blocks, "WIDEST_GROUP", 2)
     raw = make_raw(data * [[1e-9], [1], [3e7], [1], [1]])
     one, two = (
         compute_wavelet_coherence(raw, morlet, n_jobs=n, **options).get_data()

@@ -6,7 +6,7 @@ import pytest
 
 import mne_phasesync as mps
 from mne_phasesync import Morlet, compute_wavelet_correlation
-from mne_phasesync.wavelets import _lagged_sums, _pair_groups
+from mne_phasesync.wavelets import _lagged_sums
 from tests import reference
 from tests.helpers import make_epochs, make_raw, noise
 from tests.wavelets.wavelet_reference import correlation
@@ -69,7 +69,7 @@ def test_blocks_groups_threads_and_scale_change_nothing(monkeypatch):
     data, morlet = noise(5, 2000), Morlet(FREQS)
     whole = compute_wavelet_correlation(make_raw(data), morlet, max_lag=0.3)
     monkeypatch.setattr(_lagged_sums, "_BLOCK_SAMPLES", 1)
-    monkeypatch.setattr(_pair_groups, "_WIDEST", 2)
+    monkeypatch.setattr(_lagged_sums, "WIDEST_GROUP", 2)
     raw = make_raw(data * [[1e-9], [1], [3e7], [1], [1]])
     one, two = (
         compute_wavelet_correlation(raw, morlet, max_lag=0.3, n_jobs=n).get_data()

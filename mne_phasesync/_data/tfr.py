@@ -1,0 +1,82 @@
+"""The adapter of complex time-frequency objects."""
+
+import numpy as np
+from mne.time_frequency import BaseTFR, EpochsTFR, RawTFR
+
+from .reader import Reader, Trials
+
+
+class TFRReader(Reader):
+    """Reads coefficients that the user has computed.
+
+    Its real rows, which serve for screening alone, are the sums of their real parts.
+    """
+
+    def __init__(self, tfr: BaseTFR) -> None:
+        _require_phase(tfr)
+        data = tfr.data
+        trials = None
+        if isinstance(tfr, EpochsTFR):
+            trials = Trials(tfr.events, tfr.event_id, tfr.metadata)
+        else:
+            data = data[None]
+        super().__init__(tfr.info, tfr.times[0], len(tfr.times), trials)
+        self.sfreq = _rate_of(tfr)
+        self.freqs = np.array(tfr.freqs, float)
+        self.method = str(tfr.method)
+        self._tfr = tfr
+        self._data = data[:, :, None] if data.ndim == 4 else data
+        self.n_tapers = self._data.shape[2]
+        self._weights = np.ones((1, len(self.freqs)))
+        if self.n_tapers > 1:
+            self._weights = tfr.weights / np.linalg.norm(tfr.weights, axis=0)
+
+    def read(
+        self, epochs: np.ndarray, rows: np.ndarray, start: int, stop: int
+    ) -> np.ndarray:
+        """Return something like the band-passed signals."""
+        total = np.zeros((len(epochs), len(rows), stop - start))
+        for freq in range(len(self.freqs)):
+            z = self.read_coefficients(epochs, rows, start, stop, freq)
+            total += z.real.sum(axis=-1)
+        return total
+
+    def read_coefficients(
+        self, epochs: np.ndarray, rows: np.ndarray, start: int, stop: int, freq: int
+    ) -> np.ndarray:
+        """Return fresh, weighted (epoch, row, time, taper) coefficients."""
+        z = self._data[:, :, :, freq, start:stop][epochs[:, None], rows]
+        return np.multiply(z.swapaxes(2, 3), self._weights[:, freq], order="C")
+
+    def to_mne(self) -> BaseTFR:
+        """Return the time-frequency object itself."""
+        return self._tfr
+
+
+def _require_phase(tfr: BaseTFR) -> None:
+    cure = (
+        "Compute it with compute_tfr(..., output='complex'), without averaging, or pass "
+        "the Epochs or Raw and a decomposition."
+    )
+    if not np.iscomplexobj(tfr.data):
+        raise TypeError(
+            f"This {type(tfr).__name__} holds real values, such as power, and synchrony "
+            f"needs the phase and amplitude of complex coefficients. {cure}"
+        )
+    if not isinstance(tfr, EpochsTFR | RawTFR):
+        raise TypeError(
+            f"This {type(tfr).__name__} is an average, which has lost the phases of "
+            f"single trials. {cure}"
+        )
+
+
+def _rate_of(tfr: BaseTFR) -> float:
+    """Take the rate from the times: an Info may still hold that before decimation."""
+    if len(tfr.times) < 2:
+        return float(tfr.sfreq)
+    step = (tfr.times[-1] - tfr.times[0]) / (len(tfr.times) - 1)
+    if not np.allclose(np.diff(tfr.times), step, rtol=1e-4, atol=0):
+        raise ValueError(
+            "The TFR's times are not evenly spaced. Crop it to an even part."
+        )
+    return float(tfr.sfreq if np.isclose(step * tfr.sfreq, 1) else 1 / step)

@@ -1,0 +1,67 @@
+"""Whether measures and their observations go together, and how many those are."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._results.provenance import warn_if_few
+from ..decomposition._coefficients import Coefficients
+from ..measures._base import Measure
+from ..measures._needs import check_coefficients, check_observations, counts_tapers
+
+
+def count_over_time(
+    measures: Sequence[Measure], coefficients: Coefficients, lengths: np.ndarray
+) -> list[np.ndarray]:
+    """Return each measure's independent observations in (frequency, stretch) samples."""
+    counts = coefficients.count(lengths).sum(axis=1)
+    if not counts.all():
+        raise ValueError(
+            f"At {coefficients.freqs[counts.argmin()]:g} Hz every sample from tmin to "
+            "tmax lies in an edge zone or a bad span. Widen the range, or pass "
+            "edges='keep'."
+        )
+    unit = "time" if coefficients.at_every_sample else "segments"
+    for measure in measures:
+        check_coefficients(measure, coefficients.at_every_sample, coefficients.n_tapers)
+        each = coefficients.n_tapers if counts_tapers(measure) else 1
+        check_observations(measure, each * counts.min(), unit)
+        check_observations(measure, each * counts.max(), unit)
+    return _by_measure(measures, coefficients, coefficients.count_independent(lengths))
+
+
+def count_over_trials(
+    measures: Sequence[Measure], coefficients: Coefficients, length: int
+) -> list[np.ndarray]:
+    """Return the same for ``length`` samples of each trial."""
+    n_trials = len(coefficients.signals.segments)
+    for measure in measures:
+        check_coefficients(measure, coefficients.at_every_sample, coefficients.n_tapers)
+        check_observations(measure, n_trials, "trials")
+    counts = np.full(len(coefficients.freqs), float(n_trials))
+    if not coefficients.at_every_sample:  # a trial's segments are pooled too
+        counts *= coefficients.count_independent(np.full((len(counts), 1), length))
+    return _by_measure(measures, coefficients, counts)
+
+
+def warn_if_any_has_few(
+    measures: Sequence[Measure],
+    counts: Sequence[np.ndarray],
+    freqs: np.ndarray,
+    advice: str,
+) -> None:
+    """Warn once of too few independent observations, unless one is enough."""
+    biased = [
+        count
+        for measure, count in zip(measures, counts, strict=True)
+        if measure.min_observations > 1
+    ]
+    if biased:
+        warn_if_few(np.min(biased, axis=0), freqs, advice)
+
+
+def _by_measure(
+    measures: Sequence[Measure], coefficients: Coefficients, counts: np.ndarray
+) -> list[np.ndarray]:
+    with_tapers = counts * coefficients.effective_tapers
+    return [with_tapers if counts_tapers(each) else counts for each in measures]

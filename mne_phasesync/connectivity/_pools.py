@@ -1,0 +1,163 @@
+"""Values that each pool the observations of some stretches of the data."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._data.signals import Rows
+from .._data.windows import Segment, Windows
+from .._results.results import Results
+from .._utils.threads import Workers
+from ..decomposition._coefficients import (
+    ALL_ROWS,
+    Block,
+    Coefficients,
+    extent,
+    lengths_of,
+)
+from ..measures._evaluator import Evaluator, Values
+from ._streaming import Stream, evaluate_stream
+
+_GAP = 2**32  # keeps positions in different segments apart, even where they touch
+
+
+class Pool(NamedTuple):
+    """Where in the result a spectrum goes, and the samples that it is made from."""
+
+    epoch: int
+    time: int
+    segments: list[Segment]
+    span: tuple[int, int]
+    drop_edges: bool
+
+
+class _Piece(NamedTuple):
+    """What is transformed at once."""
+
+    segment: Segment
+    usable: np.ndarray  # (start, stop) by frequency
+
+
+def list_pools(
+    coefficients: Coefficients,
+    times: Windows | tuple[int, int],
+    *,
+    by_epoch: bool,
+    drop_edges: bool,
+) -> list[Pool]:
+    """Pool the segments of each epoch or of all, in each window or in one span."""
+    pools: dict[tuple[int, int], Pool] = {}
+    for segment in coefficients.signals.segments:
+        if isinstance(times, Windows):
+            inside = times.inside(segment.start, segment.stop)
+            spans = {time: times.cover(time, time + 1) for time in inside}
+        else:
+            spans = {0: times}
+        for time, span in spans.items():
+            place = (segment.epoch if by_epoch else 0), time
+            pool = pools.setdefault(place, Pool(*place, [], span, drop_edges))
+            pool.segments.append(segment)
+    return list(pools.values())
+
+
+def fill_pools(
+    coefficients: Coefficients,
+    evaluator: Evaluator,
+    pools: list[Pool],
+    results: Results,
+    workers: Workers,
+) -> None:
+    """Give small pools a thread each, and let the threads share a large one."""
+    filler = _Filler(coefficients, evaluator, results, workers)
+    workers.expect(len(pools) * len(coefficients.freqs))
+    if len(filler.stream(pools[0]).parts) == 1:  # all pools are of one size
+        workers.run(filler.fill_held, pools)
+    else:
+        for pool in pools:
+            filler.fill_streamed(pool)
+
+
+@dataclass(frozen=True, eq=False)
+class _Filler:
+    coefficients: Coefficients
+    evaluator: Evaluator
+    results: Results
+    workers: Workers
+
+    def fill_held(self, pool: Pool) -> None:
+        stream = self.stream(pool)
+        block = stream.read(stream.parts[0], ALL_ROWS)
+        for batch, freqs in enumerate(stream.batches):
+            values = self.evaluator.evaluate(block[batch], stream.positions(batch))
+            self._put(pool, freqs, values)
+            self.workers.advance(len(freqs))
+
+    def fill_streamed(self, pool: Pool) -> None:
+        stream = self.stream(pool)
+        for batch, values in evaluate_stream(stream, self.evaluator, self.workers):
+            self._put(pool, stream.batches[batch], values)
+
+    def _put(self, pool: Pool, freqs: range, values: Values) -> None:
+        for place, freq in enumerate(freqs):
+            one = [each[place : place + 1] for each in values]
+            self.results.put(pool.epoch, freq, pool.time, one)
+
+    def stream(self, pool: Pool) -> Stream:
+        """Plan a pool's observations in parts that a thread can hold."""
+        coefficients = self.coefficients
+        usable = [
+            coefficients.usable(segment, pool.span, pool.drop_edges)
+            for segment in pool.segments
+        ]
+        counts = coefficients.count(lengths_of(usable)).sum(axis=1)
+        parts = list(self._parts(pool.segments, usable))
+        batches = self._batches(counts[0] // len(parts))
+
+        def read(part: list[_Piece], rows: Rows) -> Block:
+            block = Block.join([self._read(piece, rows) for piece in part], axis=-1)
+            return Block(lambda batch: _stack(block, batches[batch]), len(batches))
+
+        def positions(batch: int) -> np.ndarray | None:
+            if self.evaluator.all_summed or not coefficients.at_every_sample:
+                return None
+            runs = [np.arange(*spans[batch]) for spans in usable]
+            return np.concatenate([run + at * _GAP for at, run in enumerate(runs)])
+
+        by_batch = [int(counts[freqs[0]]) for freqs in batches]
+        return Stream(parts, batches, by_batch, read, positions, coefficients.dtype)
+
+    def _parts(
+        self, segments: list[Segment], usable: list[np.ndarray]
+    ) -> Iterator[list[_Piece]]:
+        part: list[_Piece] = []
+        held = 0
+        for segment, spans in zip(segments, usable, strict=True):
+            if not np.diff(spans).any():
+                continue
+            for start, stop in self.coefficients.cut(*extent(spans)):
+                if part and held + stop - start > self.coefficients.held_length:
+                    yield part
+                    part = []
+                    held = 0
+                part.append(_Piece(segment, spans.clip(start, stop)))
+                held += stop - start
+        yield part
+
+    def _batches(self, n: int) -> list[range]:
+        """Group frequencies of few observations, whose calls would cost the most."""
+        n_freqs = len(self.coefficients.freqs)
+        if self.coefficients.at_every_sample:
+            return [range(freq, freq + 1) for freq in range(n_freqs)]
+        return [range(*batch) for batch in self.evaluator.batches(n_freqs, max(n, 2))]
+
+    def _read(self, piece: _Piece, rows: Rows) -> Block:
+        self.workers.pulse()
+        return self.coefficients.read([piece.segment], piece.usable, rows)
+
+
+def _stack(block: Block, freqs: range) -> np.ndarray:
+    if len(freqs) == 1:
+        return block[freqs[0]]
+    return np.concatenate([block[freq] for freq in freqs])

@@ -1,0 +1,62 @@
+"""Windows as scikit-learn hands them over, through the one door."""
+
+from typing import TypeAlias
+
+import mne
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._data.adapters import RecordingOrTFR, adapt, is_estimate_list
+from .._data.reader import ArrayReader, Reader, Trials
+from .._utils.checks import list_names
+
+WindowData: TypeAlias = RecordingOrTFR | list[mne.BaseEpochs] | ArrayLike
+
+
+def read_windows(X: WindowData, info: mne.Info, ch_names: list[str]) -> Reader:
+    """Return the reader of windows that have ``ch_names``, at the rate of ``info``."""
+    if isinstance(X, list | tuple) and X and isinstance(X[0], mne.BaseEpochs):
+        # This is how scikit-learn's splitters hand over Epochs.
+        return _join([read_windows(each, info, ch_names) for each in X], ch_names)
+    if not (hasattr(X, "times") or hasattr(X, "__next__") or is_estimate_list(X)):
+        return _read_array(np.asarray(X), info)
+    reader = adapt(X)
+    if reader.trials is None:
+        raise TypeError("Features are computed on windows: use cut_windows first.")
+    _check_like(reader, info, ch_names)
+    return reader
+
+
+def _read_array(data: np.ndarray, info: mne.Info) -> Reader:
+    n_channels = len(info.ch_names)
+    if data.ndim != 3 or data.shape[1] != n_channels or not len(data):
+        raise ValueError(
+            f"X must be Epochs, or an array of shape (n_windows, {n_channels}, "
+            f"n_times) with all the channels of info; got shape {data.shape}."
+        )
+    return ArrayReader(data, info, 0.0, Trials.unlabelled(len(data)))
+
+
+def _join(readers: list[Reader], ch_names: list[str]) -> Reader:
+    parts = []
+    for reader in readers:
+        rows = np.array([reader.info.ch_names.index(name) for name in ch_names])
+        parts.append(reader.read(np.arange(reader.n_epochs), rows, 0, reader.n_times))
+    info = mne.pick_info(readers[-1].info, rows, verbose="error")
+    return _read_array(np.concatenate(parts), info)
+
+
+def _check_like(reader: Reader, info: mne.Info, ch_names: list[str]) -> None:
+    if not np.isclose(reader.sfreq, info["sfreq"], rtol=1e-6):
+        raise ValueError(
+            f"The epochs are sampled at {reader.sfreq:g} Hz, and info at "
+            f"{info['sfreq']:g} Hz. Resample them, or pass their own info."
+        )
+    newly_bad = set(reader.info["bads"]) - set(info["bads"])
+    usable = set(reader.info.ch_names) - newly_bad
+    if lacking := [name for name in ch_names if name not in usable]:
+        raise ValueError(
+            "The features need channels that are missing or marked bad in these "
+            f"epochs: {list_names(lacking)}. Interpolate them, or leave them out "
+            "with picks."
+        )

@@ -1,0 +1,185 @@
+"""Complex coefficients by frequency, wherever they come from."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._data.signals import Rows, Signals
+from .._data.windows import Segment
+from .._results.provenance import Provenance
+from .._utils.memory import BLOCK_VALUES, blocks
+
+ALL_ROWS = slice(None)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Coefficients on demand: ``block[k]`` computes those of frequency k."""
+
+    _compute: Callable[[int], np.ndarray]
+    _n_freqs: int
+
+    def __len__(self) -> int:
+        return self._n_freqs
+
+    def __getitem__(self, freq: int) -> np.ndarray:
+        return self._compute(freq)
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        return map(self._compute, range(self._n_freqs))
+
+    def map(self, function: Callable[[np.ndarray], np.ndarray]) -> Self:
+        """Pass each frequency's coefficients through a function."""
+        return type(self)(lambda freq: function(self[freq]), len(self))
+
+    @classmethod
+    def join(cls, parts: Sequence[Self], axis: int) -> Self:
+        """Concatenate blocks of the same frequencies."""
+        if len(parts) == 1:
+            return parts[0]
+        return cls(
+            lambda freq: np.concatenate([part[freq] for part in parts], axis),
+            len(parts[0]),
+        )
+
+
+class Coefficients(ABC):
+    """The coefficients of some signals, any block at a time, from any thread.
+
+    Each row is divided by its ``scale``. Along the last axis run the observations, and
+    within each of those its tapers.
+    """
+
+    at_every_sample = True  # or else one observation for each segment of a spectrum
+    paired = False  # whether each channel has a row as a seed, and then one as a target
+    n_tapers = 1
+    effective_tapers = 1.0  # what they are worth, given their weights
+    halo = 0  # samples that a block reads on each side
+
+    def __init__(
+        self,
+        signals: Signals,
+        freqs: np.ndarray,
+        dtype: DTypeLike,
+        origin: str,
+        kind: str,
+    ) -> None:
+        self.signals = signals
+        self.freqs = freqs
+        self.dtype = np.result_type(dtype, np.complex64)
+        self.scale = signals.scale
+        self.edges = np.zeros(len(freqs), int)  # samples in each end's edge zone
+        self.bands: dict[str, tuple[float, float]] = {}
+        self.origin = origin
+        self.kind = kind
+
+    @abstractmethod
+    def compute(
+        self, segments: Sequence[Segment], start: int, stop: int, rows: Rows = ALL_ROWS
+    ) -> Block:
+        """Return (epoch, row, observation) blocks of some samples of like segments."""
+
+    @abstractmethod
+    def count_independent(self, lengths: np.ndarray) -> np.ndarray:
+        """Count, by frequency, what (frequency, stretch) samples are worth together."""
+
+    def count(self, lengths: np.ndarray) -> np.ndarray:
+        """Count the observations in stretches of these lengths."""
+        return lengths
+
+    @property
+    def block_length(self) -> int:
+        """The samples that a thread transforms at a time."""
+        usual = BLOCK_VALUES // (len(self.scale) * self.n_tapers)
+        # Longer under a long kernel, or most of each FFT would be spent on the margins.
+        return max(1, usual, min(2 * self.halo, 4 * usual))
+
+    @property
+    def held_length(self) -> int:
+        """The samples whose blocks a thread may hold at once."""
+        return self.block_length
+
+    def cut(self, start: int, stop: int) -> Iterator[tuple[int, int]]:
+        """Cut a stretch into blocks that hold each of its observations once."""
+        return blocks(start, stop, self.block_length)
+
+    def usable(
+        self, segment: Segment, span: tuple[int, int], drop_edges: bool
+    ) -> np.ndarray:
+        """Return the (start, stop), by frequency, of a segment's samples that count."""
+        edges = self.edges if drop_edges else np.zeros_like(self.edges)
+        starts = np.maximum(segment.start + edges, span[0])
+        stops = np.minimum(segment.stop - edges, span[1])
+        return np.column_stack([starts, np.maximum(starts, stops)])
+
+    def interior(self, segment: Segment) -> tuple[int, int]:
+        """Return the samples of a segment that count at every frequency."""
+        start, stop = self.usable(segment, segment[1:], True)[self.edges.argmax()]
+        return int(start), int(stop)
+
+    def block(
+        self, segment: Segment, start: int, stop: int, rows: Rows = ALL_ROWS
+    ) -> Block:
+        """Return (row, observation) blocks of some samples of one segment."""
+        return self.compute([segment], start, stop, rows).map(lambda z: z[0])
+
+    def read(
+        self, segments: Sequence[Segment], usable: np.ndarray, rows: Rows = ALL_ROWS
+    ) -> Block:
+        """Return (epoch, row, observation) blocks, each cut to its usable samples."""
+        start, stop = extent(usable)
+        block = self.compute(segments, start, stop, rows)
+        if not self.at_every_sample:
+            return block
+        kept = (usable - start).clip(0) * self.n_tapers
+        return Block(lambda freq: block[freq][..., slice(*kept[freq])], len(block))
+
+    def by_trial(self, rows: Rows, samples: range) -> Block:
+        """Return (row, good epoch, taper, sample) blocks."""
+
+        def arrange(z: np.ndarray) -> np.ndarray:
+            z = z.reshape(*z.shape[:2], -1, self.n_tapers)
+            return z[:, :, :: samples.step].transpose(1, 0, 3, 2)
+
+        segments = self.signals.segments
+        return self.compute(segments, samples[0], samples[-1] + 1, rows).map(arrange)
+
+    def warn_if_edges_unknown(self, span: tuple[int, int]) -> None:  # noqa: B027
+        """Warn if ``span`` may hold edge zones that cannot be dropped."""
+
+    def provenance(self, dropped: bool = False, **settings: Any) -> Provenance:
+        """Say, for a result, where its phases came from, and if edges were dropped."""
+        own: dict[str, Any] = {"bands": self.bands}
+        if self.at_every_sample:
+            own["edge_samples"] = self.edges
+            own["edges"] = "drop" if dropped and self.edges.any() else "keep"
+        return Provenance(
+            decomposition=self.origin, spec_method=self.kind, **own | settings
+        )
+
+
+def extent(usable: np.ndarray) -> tuple[int, int]:
+    """Return the samples that any frequency needs."""
+    filled = usable[usable[:, 1] > usable[:, 0]]
+    return int(filled[:, 0].min()), int(filled[:, 1].max())
+
+
+def lengths_of(usable: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+    """Turn each stretch's usable spans into (frequency, stretch) numbers of samples."""
+    return np.diff(usable)[..., 0].T
+
+
+def count_independent(correlation: np.ndarray, lengths: np.ndarray) -> float:
+    """Return n^2 / sum |rho(s - t)|^2, summed over pairs of observations in each run.
+
+    ``correlation`` is rho at lags 1, 2, ..., for the coefficients of white noise.
+    """
+    shared = np.abs(correlation) ** 2
+    lags = np.arange(1, len(correlation) + 1)
+    runs, repeats = np.unique(lengths, return_counts=True)
+    pairs = [n + 2 * np.sum(np.maximum(n - lags, 0) * shared) for n in runs]
+    return float(np.sum(lengths)) ** 2 / float(np.dot(pairs, repeats))

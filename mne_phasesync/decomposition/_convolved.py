@@ -1,0 +1,135 @@
+"""The coefficients of a filter bank, by FFT."""
+
+import threading
+from collections.abc import Sequence
+from functools import lru_cache, partial
+
+import numpy as np
+from numpy.typing import DTypeLike
+from scipy import fft
+
+from .._data.signals import Rows, Signals
+from .._data.trend import detrend, fit_trend, remove_trend
+from .._data.windows import Segment
+from .._utils.memory import HELD_VALUES, blocks
+from .._utils.threads import stop_if_interrupted
+from ._base import Convolution
+from ._coefficients import ALL_ROWS, Block, Coefficients, count_independent
+
+
+class Convolved(Coefficients):
+    """A coefficient at every sample, with zero padding beyond each segment.
+
+    A block is read with enough of its neighbours to equal the transform of its whole
+    segment.
+    """
+
+    def __init__(
+        self, signals: Signals, decomposition: Convolution, dtype: DTypeLike = float
+    ) -> None:
+        bank = decomposition._filter_bank(signals.sfreq, signals.longest)
+        kind = type(decomposition).__name__.lower()
+        super().__init__(signals, bank.freqs, dtype, repr(decomposition), kind)
+        self.kernels = bank.kernels
+        self.edges = bank.edges
+        self.bands = bank.bands
+        self.halo = max(len(kernel) for kernel in bank.kernels) // 2
+        self._order = decomposition.detrend
+        self._trends: dict[Segment, np.ndarray] = {}
+        self._trend_lock = threading.Lock()
+        self._response = partial(_response, bank.kernels, self.dtype)
+        self._kept_response = lru_cache(2 * len(bank.kernels))(self._response)
+
+    def count_independent(self, lengths: np.ndarray) -> np.ndarray:
+        """Count by each kernel's correlation with itself."""
+        correlations = map(_autocorrelation, self.kernels)
+        return np.array(list(map(count_independent, correlations, lengths)))
+
+    def compute(
+        self, segments: Sequence[Segment], start: int, stop: int, rows: Rows = ALL_ROWS
+    ) -> Block:
+        """Convolve, with one forward FFT for all frequencies where it can be held."""
+        padded = min(stop - start + 2 * self.halo, segments[0].length)
+        rows = np.arange(self.signals.n_channels)[rows]
+        most = HELD_VALUES // (padded * len(segments))
+        groups = [rows[low:high] for low, high in blocks(0, len(rows), most)]
+        convolve = partial(self._convolve, segments, start, stop)
+        if len(groups) == 1:
+            return convolve(rows)
+
+        def one_frequency(freq: int) -> np.ndarray:
+            parts = [convolve(group)[freq].copy() for group in groups]
+            return np.concatenate(parts, axis=1)
+
+        return Block(one_frequency, len(self.freqs))
+
+    def _convolve(
+        self, segments: Sequence[Segment], start: int, stop: int, rows: np.ndarray
+    ) -> Block:
+        first = max(segments[0].start, start - self.halo)
+        last = min(segments[0].stop, stop + self.halo)
+        data = self._read_detrended(segments, first, last, rows)
+        data *= 1 / self.scale[rows, None]
+        reach = min(self.halo, last - first - 1)
+        padding = max(0, reach - min(start - first, last - stop))
+        n_fft = fft.next_fast_len(last - first + padding, True)
+        # Forward in double precision: rounding is then relative to each frequency's own
+        # amplitude, and a strong drift or line noise cannot drown a weak band.
+        spectrum = fft.fft(data, n_fft).astype(self.dtype, copy=False)
+        keep = n_fft * len(self.freqs) <= HELD_VALUES
+        response = self._kept_response if keep else self._response
+
+        def one_frequency(freq: int) -> np.ndarray:
+            product = spectrum * response(freq, n_fft, reach)
+            z = fft.ifft(product, norm="forward", overwrite_x=True)
+            return z[..., start - first : stop - first]
+
+        return Block(one_frequency, len(self.freqs))
+
+    def _read_detrended(
+        self, segments: Sequence[Segment], first: int, last: int, rows: np.ndarray
+    ) -> np.ndarray:
+        """Read some samples, less the trend of their whole segment."""
+        epochs = [segment.epoch for segment in segments]
+        one = segments[0]
+        if self._order is None:
+            return self.signals.read_epochs(epochs, first, last, rows)
+        if len(segments) > 1 or last - first == one.length:
+            data = self.signals.read_epochs(epochs, one.start, one.stop, rows)
+            detrend(data.reshape(-1, one.length), self._order)
+            return data[..., first - one.start : last - one.start]
+        data = self.signals.read_epochs(epochs, first, last, rows)
+        trend = self._trend(one, self._order)[rows]
+        remove_trend(data[0], trend, first - one.start, one.length)
+        return data
+
+    def _trend(self, segment: Segment, order: int) -> np.ndarray:
+        def read(start: int, stop: int) -> np.ndarray:
+            stop_if_interrupted()  # this one task reads the whole segment
+            offset = segment.start
+            return self.signals.read(segment.epoch, offset + start, offset + stop)
+
+        with self._trend_lock:
+            if segment not in self._trends:
+                self._trends[segment] = fit_trend(read, segment.length, order)
+            return self._trends[segment]
+
+
+def kernel_spectrum(kernel: np.ndarray, n_fft: int, reach: int) -> np.ndarray:
+    """Return the spectrum of a kernel cut off ``reach`` samples from its centre."""
+    centre = len(kernel) // 2
+    lags = np.arange(-min(centre, reach), min(centre, reach) + 1)
+    wrapped = np.zeros(n_fft, complex)
+    np.add.at(wrapped, lags % n_fft, kernel[centre + lags])
+    return fft.fft(wrapped, norm="forward")
+
+
+def _response(
+    kernels: list[np.ndarray], dtype: np.dtype, freq: int, n_fft: int, reach: int
+) -> np.ndarray:
+    return kernel_spectrum(kernels[freq], n_fft, reach).astype(dtype)
+
+
+def _autocorrelation(kernel: np.ndarray) -> np.ndarray:
+    power = np.abs(fft.fft(kernel, fft.next_fast_len(2 * len(kernel)))) ** 2
+    return fft.ifft(power)[1 : len(kernel)] / power.mean()

@@ -1,0 +1,66 @@
+"""The one place that decides how signals become coefficients."""
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._data.signals import Signals
+from .._data.tfr import TFRReader
+from ._base import Convolution, Decomposition, Spectral
+from ._coefficients import Coefficients
+from ._convolved import Convolved
+from ._precomputed import Precomputed
+from ._welch import Welch
+
+
+def decompose(
+    signals: Signals,
+    decomposition: Decomposition | None,
+    dtype: DTypeLike = float,
+    lengths: list[int] | None = None,
+) -> Coefficients:
+    """Return the coefficients of signals, or those that a TFR already holds.
+
+    ``lengths`` are the samples in each stretch behind one value over time. Without them
+    the caller needs a coefficient at every sample, which a spectrum cannot give.
+    """
+    if isinstance(signals.reader, TFRReader):
+        if decomposition is not None:
+            raise TypeError(
+                "A TFR holds coefficients already, and no waveform to decompose again. "
+                "Pass None as the decomposition, or pass the Epochs or Raw."
+            )
+        return Precomputed(signals, signals.reader, dtype)
+    if lengths is None or isinstance(decomposition, Convolution):
+        return Convolved(signals, require_convolution(decomposition), dtype)
+    if not isinstance(decomposition, Spectral):
+        raise _not_a_decomposition(decomposition)
+    if decomposition.segment is None and len(lengths) > 1:
+        raise ValueError(
+            "Bad spans cut this recording, so it cannot be transformed whole. Give "
+            f"{type(decomposition).__name__} a segment, in seconds."
+        )
+    return Welch(signals, decomposition, int(np.max(lengths)), dtype)
+
+
+def check_decomposition(decomposition: object) -> None:
+    """Refuse, before any data are read, what no input could go with."""
+    if not isinstance(decomposition, Decomposition | None):
+        raise _not_a_decomposition(decomposition)
+
+
+def require_convolution(decomposition: object) -> Convolution:
+    """Refuse anything that gives no phase at every sample."""
+    if not isinstance(decomposition, Convolution):
+        raise TypeError(
+            "This analysis needs a phase at every sample: pass a decomposition such "
+            f"as Morlet('alpha') or Hilbert('alpha'), not {decomposition!r}."
+        )
+    return decomposition
+
+
+def _not_a_decomposition(given: object) -> TypeError:
+    return TypeError(
+        "decomposition says where phase comes from: pass, for example, Morlet('alpha'), "
+        f"Hilbert('alpha'), Fourier(8, 12) or Multitaper(8, 12), not {given!r}. Only a "
+        "complex TFR needs none."
+    )

@@ -1,0 +1,111 @@
+"""The coefficients of tapered segments."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import DTypeLike
+from scipy import fft, signal
+
+from .._data.signals import Rows, Signals
+from .._data.trend import detrend
+from .._data.windows import Segment
+from .._utils.memory import BLOCK_VALUES, HELD_VALUES, blocks
+from ._bands import check_below_nyquist
+from ._base import Spectral
+from ._coefficients import ALL_ROWS, Block, Coefficients, count_independent
+
+_ROUNDING = 1e-9  # of a frequency
+
+
+class Welch(Coefficients):
+    """One observation for each segment, in stretches of at most ``n_times`` samples."""
+
+    at_every_sample = False
+
+    def __init__(
+        self, signals: Signals, spectral: Spectral, n_times: int, dtype: DTypeLike
+    ) -> None:
+        sfreq = signals.sfreq
+        check_below_nyquist(spectral.fmax, sfreq)
+        self._length = _count_samples(spectral, sfreq, n_times)
+        self._hop = self._length - int(self._length * spectral.overlap)
+        self._bins = _find_bins(spectral, sfreq, self._length)
+        self._order = spectral.detrend
+        freqs = np.arange(self._bins.start, self._bins.stop) * sfreq / self._length
+        kind = type(spectral).__name__.lower()
+        super().__init__(signals, freqs, dtype, repr(spectral), kind)
+        tapers = spectral._tapers(self._length, sfreq)
+        energies = np.sum(tapers**2, axis=1)
+        self._tapers = tapers * np.sqrt(2 / (sfreq * energies.sum()))  # for a density
+        self.n_tapers = len(tapers)
+        self.effective_tapers = float(energies.sum() ** 2 / np.sum(energies**2))
+
+    def count(self, lengths: np.ndarray) -> np.ndarray:
+        """Count the segments that fit."""
+        return np.maximum(0, (lengths - self._length) // self._hop + 1)
+
+    def count_independent(self, lengths: np.ndarray) -> np.ndarray:
+        """Count by the overlap of the tapers, which is the same at every frequency."""
+        counts = self.count(lengths[0])
+        if counts.max() < 2:
+            return np.full(len(self.freqs), float(counts.sum()))
+        lags = slice(self._length - 1, None, self._hop)
+        shared = np.zeros(1)
+        for taper in self._tapers:
+            products = signal.fftconvolve(self._tapers, taper[None, ::-1], axes=1)
+            shared = shared + np.sum(products[:, lags] ** 2, axis=0)
+        count = count_independent(np.sqrt(shared[1:] / shared[0]), counts)
+        return np.full(len(self.freqs), count)
+
+    @property
+    def held_length(self) -> int:
+        """Far more than a block, since only the chosen frequencies are held."""
+        per_segment = len(self.scale) * len(self.freqs) * self.n_tapers
+        return self._length + self._hop * (HELD_VALUES // per_segment)
+
+    def cut(self, start: int, stop: int) -> Iterator[tuple[int, int]]:
+        """Cut into runs of whole segments."""
+        most = BLOCK_VALUES // (self._length * len(self.scale))
+        most = min(most, self.held_length // self._hop)
+        for low, high in blocks(0, int(self.count(np.array(stop - start))), most):
+            yield start + low * self._hop, start + (high - 1) * self._hop + self._length
+
+    def compute(
+        self, segments: Sequence[Segment], start: int, stop: int, rows: Rows = ALL_ROWS
+    ) -> Block:
+        """Transform the segments that follow on ``start``."""
+        epochs = [segment.epoch for segment in segments]
+        data = self.signals.read_epochs(epochs, start, stop, rows)
+        data *= 1 / self.scale[rows, None]
+        cut = sliding_window_view(data, self._length, axis=-1)[..., :: self._hop, :]
+        flat = detrend(cut.copy().reshape(-1, self._length), self._order)
+        z = np.empty((len(self.freqs), len(flat), self.n_tapers), self.dtype)
+        for place, taper in enumerate(self._tapers):
+            z[..., place] = fft.rfft(flat * taper)[:, self._bins].T
+        return Block(z.reshape(len(z), *data.shape[:2], -1).__getitem__, len(z))
+
+
+def _count_samples(spectral: Spectral, sfreq: float, n_times: int) -> int:
+    if spectral.segment is None:
+        return n_times
+    length = round(spectral.segment * sfreq)
+    if length > n_times:
+        raise ValueError(
+            f"segment={spectral.segment:g} s is longer than the {n_times / sfreq:g} s "
+            "that a value is computed from. Give a shorter segment."
+        )
+    return max(length, 1)
+
+
+def _find_bins(spectral: Spectral, sfreq: float, length: int) -> slice:
+    grid = np.arange(length // 2 + 1) * sfreq / length
+    first = np.searchsorted(grid, spectral.fmin * (1 - _ROUNDING))
+    beyond = np.searchsorted(grid, spectral.fmax * (1 + _ROUNDING), side="right")
+    if first == beyond:
+        raise ValueError(
+            f"Segments of {length / sfreq:g} s resolve steps of {sfreq / length:g} Hz, "
+            f"and none falls from {spectral.fmin:g} to {spectral.fmax:g} Hz. Use longer "
+            "segments or a wider range."
+        )
+    return slice(int(first), int(beyond))
