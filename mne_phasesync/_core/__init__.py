@@ -1,0 +1,1 @@
+"""Module paths that pickles of released estimators name. Nothing else imports them."""

@@ -1,0 +1,3 @@
+"""Named by pickles of ``Modes``."""
+
+from .._data.screening import Segment as Segment

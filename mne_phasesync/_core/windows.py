@@ -1,0 +1,3 @@
+"""Named by pickles of ``ModeFeatures``."""
+
+from .._data.windows import Windows as Windows
