@@ -1,1 +1,4 @@
 """The one way out: results, their containers, and our files."""
+
+# It finds numba a cache folder, without which mne-connectivity cannot be imported.
+from .. import _utils as _utils

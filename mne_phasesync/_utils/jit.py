@@ -1,9 +1,13 @@
 """Compiling hot loops."""
 
+import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
+
+from .sources import source_digest
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -17,8 +21,20 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]
 
     def compile_lazily(function: Callable[..., Any]) -> Callable[..., Any]:
         try:
+            _name_after_sources(function)
             return numba.njit(cache=True, **options)(function)
-        except RuntimeError:  # a read-only install with no writable cache folder
+        except (OSError, RuntimeError):  # no source to read, or no folder to write to
             return numba.njit(**options)(function)
 
     return compile_lazily
+
+
+def _name_after_sources(function: Callable[..., Any]) -> None:
+    """Give each state of a kernel's sources its own cache files.
+
+    numba names the files after the function and watches only the function's own file,
+    though the machine code also holds the functions and constants of imported ones.
+    The digest is taken on import: by the first call, an upgrade may have replaced the
+    files of the code that is running.
+    """
+    function.__qualname__ += f"_{source_digest(Path(inspect.getfile(function)))}"
