@@ -1,10 +1,11 @@
 """The public names and signatures, pinned so that a break is a decision.
 
 After adding to them, run ``python -m tests.test_public_api`` to rewrite the list, and
-check that its diff only adds names and keyword arguments.
+check its diff. ``tests/released`` holds each release's own list, which never changes.
 """
 
 import inspect
+import re
 from pathlib import Path
 
 import pytest
@@ -50,11 +51,22 @@ def signature(function):
     return str(found.replace(parameters=plain, return_annotation=found.empty))
 
 
+def documented_attributes(cls):
+    """The names in the Attributes section of a class's docstring."""
+    text = inspect.cleandoc(cls.__doc__ or "")
+    section = re.search(
+        r"^Attributes\n-+\n(.*?)(?=^\w[\w ]*\n-+$|\Z)", text, re.M | re.S
+    )
+    entries = re.findall(r"^\w+(?:, \w+)*", section[1], re.M) if section else []
+    return [name for entry in entries for name in entry.split(", ")]
+
+
 def members(cls):
-    """Our own public methods, properties and fields, inherited ones included."""
+    """Our own public methods, properties and attributes, inherited ones included."""
     found = {}
     for base in reversed(cls.__mro__):
         if base.__module__.startswith("mne_phasesync"):
+            found = dict.fromkeys(documented_attributes(base)) | found
             found |= dict.fromkeys(inspect.get_annotations(base)) | dict(vars(base))
     # scikit-learn adds the set_* methods, and changes them with its releases.
     hidden = ("_", "set_")
