@@ -1,6 +1,7 @@
 """Our own HDF5 files: versioned, written atomically, and free of pickles."""
 
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,10 +13,10 @@ import h5py
 import mne
 
 from .. import __version__
+from .formats import Format, NewerFileError, State
 
 FileName = str | os.PathLike[str]
 
-FORMAT_VERSION = 1
 _GROUP = "mne_phasesync"
 
 
@@ -32,10 +33,8 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
-def write_file(
-    fname: FileName, content: str, state: dict[str, Any], *, overwrite: bool
-) -> None:
-    """Write arrays, numbers, strings, lists and dicts; ``content`` says what they are."""
+def write_file(fname: FileName, form: Format, state: State, *, overwrite: bool) -> None:
+    """Write arrays, numbers, strings, lists and dicts, in a format's newest version."""
     path = Path(fname).expanduser()
     if path.exists() and not overwrite:
         raise FileExistsError(f"{path} exists. Pass overwrite=True to replace it.")
@@ -44,20 +43,44 @@ def write_file(
     with replacing(path) as partial:
         h5io.write_hdf5(partial, state, title=_GROUP, slash="replace")
         with h5py.File(partial, "r+") as file:
-            file.attrs.update(content=content, format_version=FORMAT_VERSION)
+            file.attrs.update(content=form.content, format_version=form.version)
             # Who wrote it, so that a later release can allow for that one's ways.
             file.attrs.update(release=__version__, mne_release=mne.__version__)
 
 
-def read_file(fname: FileName, content: str) -> dict[str, Any]:
-    """Read what :func:`write_file` wrote, refusing damaged, foreign and newer files."""
+@contextmanager
+def reading(fname: FileName, form: Format) -> Iterator[State]:
+    """Yield what a file holds, up to date, and blame the file if that makes no object."""
     path = Path(fname).expanduser()
+    header, state = _read(path, form)
+    try:
+        yield form.migrate(state, header["format_version"])
+    except NewerFileError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        release = str(header.get("release", ""))
+        if _numbers(release) > _numbers(__version__):
+            sign = f"{release} wrote something that {__version__} does not know"
+            raise NewerFileError.about(path, sign) from error
+        raise ValueError(
+            f"{path} is damaged: parts of it are missing or do not fit together. "
+            "Restore it from a copy, or save the result again."
+        ) from error
+
+
+def _numbers(release: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", release)[:3]]
+
+
+def _read(path: Path, form: Format) -> tuple[State, State]:
+    """Return a file's header and contents, refusing damaged, foreign and newer files."""
     if not path.is_file():
         raise FileNotFoundError(f"There is no file {path}.")
     try:
         with h5py.File(path, "r") as file:
-            _check_header(path, file, content)
-        return h5io.read_hdf5(path, title=_GROUP, slash="replace")
+            _check_header(path, file, form)
+            header = dict(file.attrs)
+        return header, h5io.read_hdf5(path, title=_GROUP, slash="replace")
     except PermissionError:
         raise
     except (OSError, KeyError, RuntimeError) as error:
@@ -67,19 +90,16 @@ def read_file(fname: FileName, content: str) -> dict[str, Any]:
         ) from error
 
 
-def _check_header(path: Path, file: h5py.File, content: str) -> None:
+def _check_header(path: Path, file: h5py.File, form: Format) -> None:
     if _GROUP not in file or "format_version" not in file.attrs:
         raise ValueError(
             f"{path} is not an mne-phasesync file. Open it with the program that wrote "
             "it; connectivity results open with mne_connectivity.read_connectivity."
         )
-    if (version := file.attrs["format_version"]) > FORMAT_VERSION:
-        raise ValueError(
-            f"{path} has format version {version}, newer than this release's "
-            f"{FORMAT_VERSION}. Upgrade mne-phasesync to open it."
-        )
-    if (held := file.attrs["content"]) != content:
-        raise ValueError(f"{path} holds {held}, not {content}. Use read_{held}.")
+    # The content comes first: each kind of file counts its versions on its own.
+    if (held := file.attrs["content"]) != form.content:
+        raise ValueError(f"{path} holds {held}, not {form.content}. Use read_{held}.")
+    form.check_version(path, file.attrs["format_version"])
 
     def refuse_objects(name: str, node: Any) -> None:
         # h5io would import and build whatever class a dotted title names.

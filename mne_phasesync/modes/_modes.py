@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -11,15 +11,17 @@ import numpy as np
 
 from .._data.screening import Segment
 from .._data.signals import Recording
-from .._results.files import FileName, read_file, write_file
+from .._results.files import FileName, reading, write_file
+from .._results.formats import refuse_unknown
 from .._results.selection import pick_names
 from .._utils.checks import check_count, check_finite
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from . import _hilbert
 from ._export import mark_missing
+from ._format import FORMAT
 from ._origin import Origin
-from ._settings import Settings
+from ._settings import ALONE, TOGETHER, Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -308,6 +310,12 @@ class Modes:
             The file, by convention ending in ``-modes.h5``.
         overwrite : bool
             Whether to replace a file that exists.
+
+        Raises
+        ------
+        ValueError
+            If the metadata or annotations hold something that would not read back
+            the same, such as objects of your own classes.
         """
         state = {
             "modes": self._data,
@@ -317,7 +325,7 @@ class Modes:
             "origin": self._origin.to_json(),
             "settings": json.dumps(asdict(self._settings)),
         }
-        write_file(fname, "modes", state, overwrite=overwrite)
+        write_file(fname, FORMAT, state, overwrite=overwrite)
 
     def _shaped(self, array: np.ndarray) -> np.ndarray:
         return array[0] if self._origin.is_raw else array
@@ -407,12 +415,20 @@ def read_modes(fname: FileName) -> Modes:
     ...     mps.read_modes(f"{folder}/tone-modes.h5")
     <Modes | multivariate, 1 channel, 1 mode, 0 to 1 s>
     """
-    state = read_file(fname, "modes")
-    segments = (Segment(*each) for each in state["segments"].tolist())
-    return Modes(
-        state["modes"],
-        state["residual"],
-        dict(zip(segments, state["n_modes"], strict=True)),
-        Origin.from_json(state["origin"]),
-        Settings(**json.loads(state["settings"])),
-    )
+    with reading(fname, FORMAT) as state:
+        settings = _read_settings(fname, state["settings"])
+        segments = (Segment(*each) for each in state["segments"].tolist())
+        return Modes(
+            state["modes"],
+            state["residual"],
+            dict(zip(segments, state["n_modes"], strict=True)),
+            Origin.from_json(state["origin"]),
+            settings,
+        )
+
+
+def _read_settings(fname: FileName, text: str) -> Settings:
+    settings = json.loads(text)
+    refuse_unknown(fname, "setting", settings, [each.name for each in fields(Settings)])
+    refuse_unknown(fname, "method", [settings["method"]], ALONE + TOGETHER)
+    return Settings(**settings)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._data.info import info_from_state, info_state
 from .._data.signals import Recording, Signals
+from ._table import table_from_state, table_state
 
 _SHARED_WITH_TFR = ("events", "event_id", "selection", "drop_log", "metadata")
 
@@ -107,7 +108,7 @@ class Origin:
         """Write everything as text, for a file."""
         arguments = dict(self.arguments)
         if arguments.get("metadata") is not None:
-            arguments["metadata"] = _table_state(arguments["metadata"])
+            arguments["metadata"] = table_state(arguments["metadata"])
         notes = None if self.annotations is None else _notes_state(self.annotations)
         state = {"info": info_state(self.info), "annotations": notes, **arguments}
         return json.dumps(state, default=_plain)
@@ -125,7 +126,7 @@ class Origin:
             state["selection"] = np.array(state["selection"])
             state["drop_log"] = tuple(map(tuple, state["drop_log"]))
         if state.get("metadata") is not None:
-            state["metadata"] = _read_table(state["metadata"])
+            state["metadata"] = table_from_state(state["metadata"])
         if notes is not None and notes["orig_time"] is not None:
             notes["orig_time"] = pd.Timestamp(notes["orig_time"]).to_pydatetime()
         return cls(info, notes and mne.Annotations(**notes), state)
@@ -138,27 +139,11 @@ def _plain(value: Any) -> Any:
 
 
 def _notes_state(notes: mne.Annotations) -> dict[str, Any]:
+    if isinstance(notes, mne.HEDAnnotations):
+        raise ValueError(
+            "HED annotations cannot be saved so that they read back the same. Set plain "
+            "mne.Annotations, with the tags as extras, before you compute the modes."
+        )
     names = ("onset", "duration", "description", "orig_time", "ch_names")
     extras = [dict(each) for each in notes.extras]
     return {**{name: getattr(notes, name) for name in names}, "extras": extras}
-
-
-def _table_state(table: pd.DataFrame) -> dict[str, Any]:
-    """List a table's columns. Its own JSON would round the numbers and guess the types."""
-    columns = []
-    for name, column in table.items():
-        state = {"name": name, "values": column.tolist(), "dtype": str(column.dtype)}
-        if state["dtype"] == "category":
-            state["dtype"] = [column.cat.categories.tolist(), column.cat.ordered]
-        columns.append(state)
-    return {"index": table.index.tolist(), "columns": columns}
-
-
-def _read_table(state: dict[str, Any]) -> pd.DataFrame:
-    table = pd.DataFrame(index=state["index"])
-    for column in state["columns"]:
-        dtype = column["dtype"]
-        dtype = pd.CategoricalDtype(*dtype) if isinstance(dtype, list) else dtype
-        values = pd.Series(column["values"], table.index, object)
-        table[column["name"]] = values.astype(dtype)
-    return table

@@ -13,7 +13,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from .._results.files import replacing
+from .._results.formats import Format, NewerFileError
 
+# Migrations act on the marker. Results need none: another release computes them anew.
+FORMAT = Format("report", migrations=())
 MARKER = ".mne-phasesync.json"
 RECORD = "record.json"
 PAGE = "report.html"
@@ -167,7 +170,12 @@ class OutputFolder:
     def _read_marker(self) -> dict[str, list[str]]:
         marker = self.path / MARKER
         try:
-            return dict(json.loads(marker.read_bytes())["files"])
+            state = dict(json.loads(marker.read_bytes()))
+            version = state.get("format_version", 1)  # the first release wrote none
+            FORMAT.check_version(self.path, version)
+            return dict(FORMAT.migrate(state, version)["files"])
+        except NewerFileError:
+            raise
         except FileNotFoundError:
             return {}
         except (ValueError, KeyError, TypeError) as error:
@@ -177,8 +185,9 @@ class OutputFolder:
             ) from error
 
     def _write_marker(self, files: dict[str, list[str]]) -> None:
+        state = {"format_version": FORMAT.version, "files": files}
         with replacing(self.path / MARKER) as partial:
-            partial.write_text(json.dumps({"files": files}, indent=2), "utf-8")
+            partial.write_text(json.dumps(state, indent=2), "utf-8")
 
 
 def _is_one_of(path: Path, checksums: list[str] | None) -> bool:

@@ -8,11 +8,11 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._results.files import FileName, read_file, write_file
+from .._results.files import FileName, reading, write_file
 from .._utils.checks import check_count, check_option
 from ._annotations import Clock, annotate
 from ._dynamics import Chain, count_hits, count_steps, cross_validation, tabulate
-from ._storage import refusing_damage
+from ._storage import SEGMENTATION_FORMAT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -276,7 +276,7 @@ class Segmentation:
         state = {name: getattr(self, name) for name in _SAVED}
         state["conditions"] = json.dumps(self._conditions)
         state["clock"] = self._clock and asdict(self._clock)
-        write_file(fname, "segmentation", state, overwrite=overwrite)
+        write_file(fname, SEGMENTATION_FORMAT, state, overwrite=overwrite)
 
     def plot(self, *, axes: "Axes | None" = None, show: bool = True) -> "Figure":
         """Plot the states over time; for single trials, as an image with a row each.
@@ -379,8 +379,7 @@ def read_segmentation(fname: FileName) -> Segmentation:
     ...     read_segmentation(f"{folder}/labels.h5").labels
     array([0, 0, 1])
     """
-    state = read_file(fname, "segmentation")
-    with refusing_damage(fname):
+    with reading(fname, SEGMENTATION_FORMAT) as state:
         result = Segmentation(**{name: state[name] for name in _SAVED})
         result._clock = state["clock"] and Clock(**state["clock"])
         result._conditions = json.loads(state["conditions"])

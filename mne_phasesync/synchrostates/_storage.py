@@ -1,35 +1,26 @@
 """A model as plain values in a file, and back.
 
 Readers ignore entries that they do not know, so a later release can add some without a
-new format version.
+new format version. Settings are the exception: they decide what a model predicts.
 """
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
+from inspect import signature
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from .._data.info import info_from_state, info_state
-from .._results.files import FileName, read_file, write_file
+from .._results.files import FileName, reading, write_file
+from .._results.formats import Format, refuse_unknown
 from ..decomposition import Hilbert, Morlet
+
+MODEL_FORMAT = Format("synchrostates", migrations=())
+SEGMENTATION_FORMAT = Format("segmentation", migrations=())
 
 _DECOMPOSITIONS = {"Morlet": Morlet, "Hilbert": Hilbert}
 _ARRAYS = "centroids_", "weights_", "costs_"
-
-
-@contextmanager
-def refusing_damage(fname: FileName) -> Iterator[None]:
-    """Blame the file if what was read from it makes no object."""
-    try:
-        yield
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
-        raise ValueError(
-            f"{fname} is damaged: parts of it are missing or do not fit together. "
-            "Restore it from a copy, or save the result again."
-        ) from error
 
 
 def write_model(
@@ -51,20 +42,28 @@ def write_model(
         "n_samples_": fitted["n_samples_"],
         **{name: fitted[name] for name in _ARRAYS},
     }
-    write_file(fname, "synchrostates", state, overwrite=overwrite)
+    write_file(fname, MODEL_FORMAT, state, overwrite=overwrite)
 
 
 def read_model(fname: FileName, make: type) -> Any:
     """Build the model that :func:`write_model` wrote, as an instance of ``make``."""
-    state = read_file(fname, "synchrostates")
-    with refusing_damage(fname):
+    with reading(fname, MODEL_FORMAT) as state:
         settings = json.loads(state["settings"])
-        name, arguments = settings.pop("decomposition")
-        model = make(_DECOMPOSITIONS[name](**arguments), **settings)
+        refuse_unknown(fname, "setting", settings, signature(make).parameters)
+        decomposition = _build_decomposition(fname, *settings.pop("decomposition"))
+        model = make(decomposition, **settings)
         for name in ("n_samples_", *_ARRAYS):
             setattr(model, name, state[name])
         model.info_ = info_from_state(json.loads(state["info"]))
-        model.n_states_, n_channels = len(model.weights_), len(model.info_.ch_names)
+        model.n_states_ = len(model.weights_)
+        n_channels = len(model.info_.ch_names)
         if model.centroids_.shape != (model.n_states_, n_channels, n_channels):
             raise ValueError("The centroids do not fit the states and channels.")
     return model
+
+
+def _build_decomposition(fname: FileName, name: str, arguments: dict[str, Any]) -> Any:
+    refuse_unknown(fname, "decomposition", [name], _DECOMPOSITIONS)
+    make = _DECOMPOSITIONS[name]
+    refuse_unknown(fname, f"{name} setting", arguments, signature(make).parameters)
+    return make(**arguments)

@@ -9,7 +9,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_phasesync as mps
-from mne_phasesync._results.files import read_file, write_file
+from mne_phasesync._results.files import reading, write_file
+from mne_phasesync._results.formats import Format
 from tests.helpers import make_epochs, make_raw, noise
 from tests.synchrostates.planted import plant, random_lags
 
@@ -49,10 +50,11 @@ def test_files_of_single_trials_of_version_1_still_open():
 def test_files_name_their_release_and_may_gain_entries(tmp_path, content):
     read, path = getattr(mps, f"read_{content}"), tmp_path / "file.h5"
     (result := read(FILES / f"{content}_v1.h5")).save(path)
-    state = read_file(path, content)
+    with reading(path, Format(content)) as state:
+        state["added_later"] = 1
     with h5py.File(path) as file:
         assert file.attrs["release"] == mps.__version__
-    write_file(path, content, state | {"added_later": 1}, overwrite=True)
+    write_file(path, Format(content), state, overwrite=True)
     assert repr(read(path)) == repr(result)
 
 
