@@ -1,26 +1,30 @@
-"""The one door for output: mne-connectivity containers, and what we record in them."""
+"""All that we assume of mne-connectivity's containers. No other module imports it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, fields
-from typing import Any
+from dataclasses import asdict
+from typing import Any, TypeAlias
 
 import mne_connectivity
 import numpy as np
 
 from .._data.signals import Signals
 from .._utils.log import warn
+from .._utils.memory import BLOCK_VALUES, blocks
 from .quantities import Kind, Quantity, Symmetry
 
-Container = Any  # one of mne-connectivity's classes
+Container: TypeAlias = mne_connectivity.base.BaseConnectivity
 Indices = str | tuple[np.ndarray, np.ndarray]
 
 _FEW_OBSERVATIONS = 5
-# For containers made elsewhere, by mne-connectivity's names for its methods.
-_FOREIGN: dict[str, tuple[Kind, Symmetry, float]] = {
+_AXES = {"epochs": 0, "freqs": 2, "times": 3}  # the pairs' rows are axis 1
+_OWN_ATTRS = "node_names", "indices", "n_nodes", "events", "event_id", "metadata"
+# What mne-connectivity's methods give, by its names for them.
+_METHODS: dict[str, tuple[Kind, Symmetry, float]] = {
     "cohy": ("complex", "hermitian", 0.0),
     "imcoh": ("signed", "antisymmetric", 0.0),
     "phase-slope-index": ("signed", "antisymmetric", 0.0),
     "dpli": ("signed", "complementary", 0.5),
+    "wSMI": ("signed", "symmetric", 0.0),
     **dict.fromkeys(
         (
             "coh",
@@ -31,6 +35,7 @@ _FOREIGN: dict[str, tuple[Kind, Symmetry, float]] = {
             "pli2_unbiased",
             "wpli",
             "wpli2_debiased",
+            "SMI",
         ),
         ("unsigned", "symmetric", 0.0),
     ),
@@ -108,32 +113,60 @@ def warn_if_few(n_observations: np.ndarray, freqs: np.ndarray, advice: str) -> N
 
 def check_container(con: Any) -> None:
     """Refuse anything that is not a connectivity container."""
-    if not isinstance(con, mne_connectivity.base.BaseConnectivity):
+    if not isinstance(con, Container):
         raise TypeError(
             f"Expected one connectivity result, got {type(con).__name__}. Pass what "
             "compute_connectivity returns for a single method."
         )
 
 
-def quantity_of(con: Container) -> Quantity:
-    """Read what a container holds; for one made elsewhere, judge by method and values."""
-    check_container(con)
-    if "kind" in con.attrs:
-        return Quantity(*(con.attrs[field.name] for field in fields(Quantity)))
-    method, values = str(con.method or "connectivity"), con.get_data("raveled")
-    if method in _FOREIGN:
-        return Quantity(method, method, *_FOREIGN[method])
-    kind: Kind = "unsigned"
-    if np.iscomplexobj(values):
-        kind = "complex"
-    elif (values < 0).any():
-        kind = "signed"
-    symmetric = isinstance(con.indices, str) and con.indices == "symmetric"
-    return Quantity(method, method, kind, "symmetric" if symmetric else "none")
+def raveled(con: Container) -> np.ndarray:
+    """Return the ``([epoch,] pair[, freq][, time])`` values, without a copy."""
+    return con.get_data("raveled")
 
 
-def pairs_of(indices: Any, n_nodes: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the seed and the target of each row of ``get_data("raveled")``."""
+def has_axis(con: Container, axis: str) -> bool:
+    """Tell whether a container has ``"epochs"``, ``"freqs"`` or ``"times"``."""
+    return axis in con.dims
+
+
+def coordinates(con: Container, axis: str) -> np.ndarray:
+    """Return the ``"freqs"`` or ``"times"``. A missing axis has the one coordinate 0."""
+    return np.asarray(con.coords[axis], float) if axis in con.dims else np.zeros(1)
+
+
+def axes_of(con: Container) -> dict[str, np.ndarray]:
+    """Return the coordinates of those of ``"freqs"`` and ``"times"`` that there are."""
+    axes = "freqs", "times"
+    return {axis: coordinates(con, axis) for axis in axes if axis in con.dims}
+
+
+def with_all_axes(con: Container, data: np.ndarray) -> np.ndarray:
+    """View an array shaped as the raveled data as (epoch, row, frequency, time)."""
+    missing = [at for axis, at in _AXES.items() if axis not in con.dims]
+    return np.expand_dims(data, missing)
+
+
+def all_pairs_layout(symmetric: bool) -> Indices:
+    """Return the ``indices`` of all pairs: the upper triangle, or the whole matrix."""
+    return "symmetric" if symmetric else "all"
+
+
+def is_listed(con: Container) -> bool:
+    """Tell whether a container holds chosen pairs rather than all of them."""
+    return not (con.indices is None or isinstance(con.indices, str))
+
+
+def _is_upper_triangle(con: Container) -> bool:
+    return not is_listed(con) and con.indices == "symmetric"
+
+
+def _indices(con: Container) -> Indices:
+    return "all" if con.indices is None else con.indices
+
+
+def pairs_of(indices: Indices, n_nodes: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the seed and the target of each row that ``indices`` lays out."""
     if not isinstance(indices, str):
         return np.asarray(indices[0], int), np.asarray(indices[1], int)
     if indices == "symmetric":
@@ -142,15 +175,95 @@ def pairs_of(indices: Any, n_nodes: int) -> tuple[np.ndarray, np.ndarray]:
     return np.divmod(np.arange(n_nodes**2), n_nodes)
 
 
-def edge_mask(con: Container) -> np.ndarray:
-    """Mark the (freq, time) values that draw on an edge zone or lie in a gap."""
-    times = np.asarray(con.times)
-    mask = np.zeros((len(con.freqs), len(times)), bool)
-    if "edge_zone" not in con.attrs:
+def stored_pairs(con: Container) -> tuple[np.ndarray, np.ndarray]:
+    """Return the seed and the target of each row."""
+    if "components" in con.dims or (is_listed(con) and np.ndim(con.indices[0][0])):
+        raise ValueError(
+            "This result is multivariate: its values belong to groups of channels. "
+            "Pass a result with a value for each pair of channels."
+        )
+    return pairs_of(_indices(con), con.n_nodes)
+
+
+def fills_lower_triangle(con: Container) -> bool:
+    """Spot mne-connectivity's all-pairs results, whose other entries are filler zeros."""
+    if is_listed(con) or _is_upper_triangle(con):
+        return False
+    data = with_all_axes(con, raveled(con))
+    upper = np.flatnonzero(np.less(*stored_pairs(con)))
+    return not any(
+        np.nan_to_num(data[:, upper[start:stop]]).any()
+        for start, stop in blocks(0, len(upper), BLOCK_VALUES // data[:, 0].size)
+    )
+
+
+def raveled_mask(con: Container, mask: Any) -> np.ndarray:
+    """Check a mask shaped as the raveled or the dense data, and return it raveled."""
+    mask = np.asarray(mask)
+    shape = raveled(con).shape
+    if mask.dtype != bool:
+        raise TypeError(
+            f"mask must be a boolean array, got {mask.dtype}. From p-values, make one "
+            "with p_values.get_data() < 0.05."
+        )
+    if mask.shape == shape:
         return mask
-    ends = np.reshape(con.attrs["segment_times"], (-1, 2))
-    sample = 1 / con.attrs["sfreq"]
-    half_window = (con.attrs.get("window", sample) - sample) / 2
-    reach = np.atleast_1d(con.attrs["edge_zone"])[:, None] + half_window - sample / 4
-    first, last = ends[np.searchsorted(ends[:, 0], times + sample / 4) - 1].T
-    return np.minimum(times - first, last - times) < reach
+    axis = 1 if has_axis(con, "epochs") else 0
+    dense = (*shape[:axis], con.n_nodes, con.n_nodes, *shape[axis + 1 :])
+    if mask.shape != dense:
+        raise ValueError(
+            f"mask must have the shape of the raveled data, {shape}, or of the dense "
+            f"data, {dense}, got {mask.shape}."
+        )
+    seeds, targets = stored_pairs(con)
+    epochs = (slice(None),) * axis
+    marked = mask[*epochs, seeds, targets]
+    if _is_upper_triangle(con):
+        marked |= mask[*epochs, targets, seeds]  # either triangle may mark a pair
+    return marked
+
+
+def guess_quantity(con: Container) -> Quantity:
+    """Judge what a container made elsewhere holds, by its method or its values."""
+    method = str(con.method or "connectivity")
+    if method in _METHODS:
+        return Quantity(method, method, *_METHODS[method])
+    kind: Kind = "unsigned"
+    if np.iscomplexobj(raveled(con)):
+        kind = "complex"
+    elif (raveled(con) < 0).any():
+        kind = "signed"
+    symmetry: Symmetry = "symmetric" if _is_upper_triangle(con) else "none"
+    return Quantity(method, method, kind, symmetry)
+
+
+def freqs_used(con: Container) -> list[np.ndarray]:
+    """Return, for each frequency of a container, those behind it or their two ends."""
+    used = con.attrs.get("freqs_used", con.attrs.get("freqs_computed"))
+    freqs = coordinates(con, "freqs")
+    if used is None:
+        used = freqs
+    if len(freqs) == 1:  # a flat list, which a file may give back as one number
+        return [np.ravel(used).astype(float)]
+    return [np.ravel(band).astype(float) for band in used]
+
+
+def spectral_method(con: Container) -> str | None:
+    """Name the kind of decomposition, if recorded. Our morlet is their cwt_morlet."""
+    return str(con.attrs.get("spec_method") or "").removeprefix("cwt_") or None
+
+
+def make_like(
+    con: Container, data: np.ndarray, quantity: Quantity, **attrs: Any
+) -> Container:
+    """Wrap data with the axes and attrs of ``con``, with or without its epochs."""
+    if has_axis(con, "epochs") and data.ndim == len(con.dims):
+        result = con.copy()
+        result.xarray.data = data
+        given = {key: value for key, value in attrs.items() if value is not None}
+        result.attrs.update(asdict(quantity), **given)
+        return result
+    skipped = *_OWN_ATTRS, *asdict(quantity)
+    inherited = {key: value for key, value in con.attrs.items() if key not in skipped}
+    attrs = axes_of(con) | inherited | attrs
+    return make_container(data, quantity, con.names, _indices(con), **attrs)

@@ -11,8 +11,18 @@ import numpy as np
 from .._data.picks import channel_name, resolve_picks
 from .._utils.checks import check_finite, check_option, list_names
 from .._utils.log import warn
-from .layout import Container, edge_mask, quantity_of
-from .links import Links, blocks_of, is_listed, links_of, raveled_mask, with_all_axes
+from .._utils.memory import BLOCK_VALUES, blocks
+from .layout import (
+    Container,
+    coordinates,
+    freqs_used,
+    has_axis,
+    is_listed,
+    raveled,
+    raveled_mask,
+    with_all_axes,
+)
+from .links import Links, links_of
 from .quantities import (
     Kind,
     Quantity,
@@ -22,6 +32,7 @@ from .quantities import (
     mirror,
     to_linear,
 )
+from .records import edge_mask, quantity_of
 
 _ROUNDING = 1e-9  # in seconds or Hz
 # Each real part of a complex value: how to take it, its name, its kind, and its
@@ -104,7 +115,8 @@ class Selection:
     ) -> None:
         check_option("edges", edges, ("drop", "keep"))
         self.quantity, self._take_part = _real_quantity(quantity_of(con), part)
-        self.con, self.names = con, [str(name) for name in con.names]
+        self.con = con
+        self.names = [str(name) for name in con.names]
         self.links = links_of(con, self.quantity.symmetry)
         self.epochs = _choose_epochs(con, epoch)
         self._freqs = _choose_range(con, "freqs", fmin, fmax)
@@ -113,21 +125,20 @@ class Selection:
             if tmin is not None or tmax is not None:
                 raise ValueError("Give times, or tmin and tmax, not both.")
             self._times = _choose_nearest(con, at)
-        # An axis that the container lacks has the one coordinate 0.
-        self.freqs = _coordinates(con, "freqs")[self._freqs]
-        self.times = _coordinates(con, "times")[self._times]
+        self.freqs = coordinates(con, "freqs")[self._freqs]
+        self.times = coordinates(con, "times")[self._times]
         self.in_edge = np.zeros((len(self.freqs), len(self.times)), bool)
         if self.has("freqs") and self.has("times"):
             self.in_edge = edge_mask(con)[np.ix_(self._freqs, self._times)]
         self.drops_edges = edges == "drop" and len(self.times) > 1
-        self._data = with_all_axes(con, con.get_data("raveled"))
+        self._data = with_all_axes(con, raveled(con))
         self._mask = (
             None if mask is None else with_all_axes(con, raveled_mask(con, mask))
         )
 
     def has(self, dim: str) -> bool:
         """Tell whether the container has ``"epochs"``, ``"freqs"`` or ``"times"``."""
-        return dim in self.con.dims
+        return has_axis(self.con, dim)
 
     @property
     def bands(self) -> list[str]:
@@ -136,6 +147,11 @@ class Selection:
         if len(names) != self._data.shape[2]:
             return []
         return [str(name) for name in names[self._freqs]]
+
+    def freqs_behind(self, which: np.ndarray) -> np.ndarray:
+        """Return, rising, the frequencies that went into some of the chosen ones."""
+        used = freqs_used(self.con)
+        return np.sort(np.concatenate([used[at] for at in self._freqs[which]]))
 
     def seed(self, seed_channel: Any = None) -> str | None:
         """Name the seed: the one asked for, else the one that all listed pairs share."""
@@ -224,7 +240,8 @@ class Selection:
         total = np.zeros(shape, complex if kind == "circular" else float)
         count, marked = np.zeros(shape, np.int32), np.zeros(shape, bool)
         row_size = len(self.epochs) * usable.size
-        for block in blocks_of(len(links), row_size):
+        for start, stop in blocks(0, len(links), BLOCK_VALUES // row_size):
+            block = slice(start, stop)
             values, hits = self._average(links[block], usable, keep)
             known = ~np.isnan(values)
             np.add.at(total, groups[block], np.where(known, to_linear(values, kind), 0))
@@ -301,12 +318,8 @@ def _real_quantity(quantity: Quantity, part: str | None) -> tuple[Quantity, Any]
     ), take
 
 
-def _coordinates(con: Container, dim: str) -> np.ndarray:
-    return np.asarray(con.coords[dim], float) if dim in con.dims else np.zeros(1)
-
-
 def _require(con: Container, dim: str, arguments: str) -> None:
-    if dim not in con.dims:
+    if not has_axis(con, dim):
         raise ValueError(
             f"This {type(con).__name__} has no {dim} to choose from. Leave out {arguments}."
         )
@@ -314,7 +327,7 @@ def _require(con: Container, dim: str, arguments: str) -> None:
 
 def _choose_range(con: Container, dim: str, low: Any, high: Any) -> np.ndarray:
     """Return the positions from ``low`` to ``high``, both included, in rising order."""
-    at = _coordinates(con, dim)
+    at = coordinates(con, dim)
     order = np.argsort(at, kind="stable")
     if low is None and high is None:
         return order
@@ -334,7 +347,7 @@ def _choose_range(con: Container, dim: str, low: Any, high: Any) -> np.ndarray:
 
 def _choose_nearest(con: Container, wanted: Any) -> np.ndarray:
     _require(con, "times", "times")
-    times = _coordinates(con, "times")
+    times = coordinates(con, "times")
     wanted = [check_finite("each of times", time) for time in np.ravel(wanted).tolist()]
     reach = np.diff(times).max(initial=con.attrs.get("window", 0)) / 2 + _ROUNDING
     if not wanted or min(wanted) < times[0] - reach or max(wanted) > times[-1] + reach:
@@ -345,7 +358,7 @@ def _choose_nearest(con: Container, wanted: Any) -> np.ndarray:
 
 
 def _choose_epochs(con: Container, epoch: Any) -> np.ndarray:
-    count = con.get_data("raveled").shape[0] if "epochs" in con.dims else 1
+    count = len(raveled(con)) if has_axis(con, "epochs") else 1
     if epoch is None:
         return np.arange(count)
     _require(con, "epochs", "epoch")

@@ -9,10 +9,10 @@ import pandas as pd
 
 from .._data.picks import channel_name
 from .._results.layout import Container
-from .._results.links import blocks_of
 from .._results.quantities import Quantity
 from .._results.selection import Selection
 from .._utils.checks import check_option, check_positive, list_names
+from .._utils.memory import BLOCK_VALUES, blocks
 from .._utils.rng import Seed, make_rng
 from ._graph import CHANNEL_METRICS, NETWORK_METRICS, Graph, keep_strongest
 
@@ -151,9 +151,10 @@ class _Networks(Selection):
             )
         usable, part = self._usable(keep), copy(self)
         for part.epochs in self.epochs[:, None] if "epochs" in keep else [self.epochs]:
-            blocks = blocks_of(len(links), len(part.epochs) * usable.size)
+            most = BLOCK_VALUES // (len(part.epochs) * usable.size)
+            pieces = (links[start:stop] for start, stop in blocks(0, len(links), most))
             values = np.concatenate(
-                [part._average(links[block], usable, keep)[0] for block in blocks]
+                [part._average(piece, usable, keep)[0] for piece in pieces]
             )
             for freq, time in np.ndindex(values.shape[1:]):
                 matrix = np.full(2 * (len(names),), np.nan)

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
 from .. import viz
-from .._results.layout import Container, quantity_of
+from .._results.layout import Container
+from .._results.records import quantity_of
 from .._utils.checks import list_names
 from .._utils.log import warn
 from ..stats import ConditionComparison

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 
-from .._results.layout import Container, quantity_of
+from .._results.layout import Container
 from .._results.quantities import average
+from .._results.records import quantity_of
 from .._results.selection import Selection
 from ..stats import ConditionComparison
 from ..stats._ks import has_order

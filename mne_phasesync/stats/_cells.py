@@ -1,19 +1,15 @@
 """The values of a container that a test looks at, and containers for its answers."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._results.layout import Container, edge_mask, make_container, quantity_of
-from .._results.links import links_of, stored_pairs, with_all_axes
-from .._results.quantities import Quantity, average, mirror
-
-# What a container sets itself, and what holds for one input alone.
-_NOT_INHERITED = {
-    *("node_names", "indices", "n_nodes", "events", "event_id", "metadata"),
-    *("n_epochs_used", "n_observations"),
-}
+from .._results.derived import derive, derive_by_link
+from .._results.layout import Container, axes_of, raveled, stored_pairs, with_all_axes
+from .._results.links import links_of
+from .._results.quantities import Quantity, mirror
+from .._results.records import edge_mask, quantity_of
 
 
 class Cells:
@@ -24,7 +20,8 @@ class Cells:
     """
 
     def __init__(self, con: Container) -> None:
-        self.con, self.quantity = con, quantity_of(con)
+        self.con = con
+        self.quantity = quantity_of(con)
         links = links_of(con, self.quantity.symmetry)
         links = links[~links.mirrored & (links.seeds != links.targets)]
         if not len(links):
@@ -38,9 +35,7 @@ class Cells:
         self._rows = np.flatnonzero(np.isin(own, keys))
         self._sources = np.searchsorted(keys, own[self._rows])
         self._reversed = seeds[self._rows] != self.links.seeds[self._sources]
-        n_epochs, self._n_rows, *axes = with_all_axes(
-            con, con.get_data("raveled")
-        ).shape
+        n_epochs, self._n_rows, *axes = with_all_axes(con, raveled(con)).shape
         self._axes = n_epochs, *axes
         self.shape = int(np.prod(self._axes)), len(self.links)
 
@@ -51,7 +46,7 @@ class Cells:
 
     def read(self, con: Container) -> np.ndarray:
         """Return the (slot, connection) values of a container with the same pairs."""
-        data = with_all_axes(con, con.get_data("raveled"))[:, self.links.rows]
+        data = with_all_axes(con, raveled(con))[:, self.links.rows]
         wide = np.result_type(data, float)
         return (
             np.moveaxis(data, 1, -1)
@@ -62,7 +57,7 @@ class Cells:
     def time_weights(self, drop_edges: bool) -> np.ndarray:
         """Weigh the slots for an average over time, and then over frequency."""
         usable = np.ones(self._axes[1:], bool)
-        if drop_edges and {"freqs", "times"} <= set(self.con.dims):
+        if drop_edges and {"freqs", "times"} <= set(axes_of(self.con)):
             usable = ~edge_mask(self.con)
             usable[~usable.any(axis=1)] = True  # the user asked for these times alone
         return (usable / usable.sum(axis=1, keepdims=True)).ravel()
@@ -72,8 +67,8 @@ class Cells:
         data = np.full((self._n_rows, len(values)), np.nan, values.dtype)
         data[self._rows] = values.T[self._sources]
         data = np.moveaxis(data.reshape(-1, *self._axes), 0, 1)
-        data = data.reshape(self.con.get_data("raveled").shape)
-        return _like(self.con, self._mirrored(data, quantity), quantity, **attrs)
+        data = data.reshape(raveled(self.con).shape)
+        return derive(self.con, self._mirrored(data, quantity), quantity, **attrs)
 
     def wrap_p(self, p_values: np.ndarray, correction: str | None) -> Container:
         """Put (slot, connection) p-values in a container."""
@@ -88,17 +83,13 @@ class Cells:
 
     def wrap_averages(self, values: np.ndarray, quantity: Quantity) -> Container:
         """Put one value for each connection in a container without further axes."""
-        pairs = self.links.seeds, self.links.targets
-        seed = self.con.attrs.get("seed_channel")
-        return make_container(
-            values, quantity, self.con.names, pairs, seed_channel=seed
-        )
+        return derive_by_link(self.con, self.links, values, quantity)
 
     def difference(self, a: np.ndarray, b: np.ndarray) -> Container:
         """Return the container of the difference of two raveled arrays."""
         quantity = difference_of(self.quantity)
         data = self._mirrored(subtract(a, b, self.quantity.kind), quantity)
-        return _like(self.con, data, quantity)
+        return derive(self.con, data, quantity)
 
     def _mirrored(self, data: np.ndarray, quantity: Quantity) -> np.ndarray:
         """Fill in, in place, the rows that follow from their reverse."""
@@ -125,33 +116,4 @@ def difference_of(quantity: Quantity) -> Quantity:
         kind="signed" if quantity.kind == "unsigned" else quantity.kind,
         symmetry="antisymmetric" if complementary else quantity.symmetry,
         center=0.0,
-    )
-
-
-def mean_over_epochs(con: Container) -> Container:
-    """Average a container's epochs, if it has any, skipping the spoilt ones."""
-    quantity = quantity_of(con)
-    if "epochs" not in con.dims:
-        return con
-    data = average(con.get_data("raveled"), quantity.kind, 0)
-    kept = {key: con.attrs.get(key) for key in ("n_epochs_used", "n_observations")}
-    return _like(con, data, quantity, **kept)
-
-
-def _like(
-    con: Container, data: np.ndarray, quantity: Quantity, **attrs: Any
-) -> Container:
-    """Wrap data with the axes and settings of ``con``, with or without its epochs."""
-    skipped = _NOT_INHERITED | set(asdict(quantity))
-    inherited = {key: value for key, value in con.attrs.items() if key not in skipped}
-    axes = {dim: con.coords[dim] for dim in ("freqs", "times") if dim in con.dims}
-    by_epoch = "epochs" in con.dims and data.ndim == len(con.dims)
-    indices = "all" if con.indices is None else con.indices
-    if by_epoch:
-        result = con.copy()
-        result.xarray.data = data
-        result.attrs.update(asdict(quantity), **attrs)
-        return result
-    return make_container(
-        data, quantity, con.names, indices, **axes, **{**inherited, **attrs}
     )

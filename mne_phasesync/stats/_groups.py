@@ -9,14 +9,15 @@ import mne
 import numpy as np
 from scipy import sparse, stats
 
-from .._results.layout import Container, check_container
+from .._results.derived import mean_over_epochs
+from .._results.layout import Container, axes_of, has_axis, raveled
 from .._results.quantities import Quantity, average, from_linear, to_linear
 from .._utils.checks import check_count, check_option
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
-from ._analysis import check_alike
-from ._cells import Cells, difference_of, mean_over_epochs, subtract
+from ._alike import check_all_alike
+from ._cells import Cells, difference_of, subtract
 from ._result import PValues
 from ._tally import TIE
 
@@ -94,8 +95,8 @@ def compare_groups(
     Parameters
     ----------
     a, b : list of mne-connectivity containers
-        Results with the same measure, channels, frequencies and times. Those with epochs
-        are averaged over them first. Complex values are refused.
+        Results with the same measure, settings, channels, frequencies and times. Those
+        with epochs are averaged over them first. Complex values are refused.
     paired : bool
         Whether ``a[i]`` and ``b[i]`` come from the same subject.
     n_permutations : int
@@ -169,15 +170,15 @@ def compare_groups(
 
 def _check_groups(a: Any, b: Any, paired: bool) -> list[list[Container]]:
     """Return both lists, averaged over epochs, or refuse them."""
+    named = {}
     for name, group in (("a", a), ("b", b)):
         if not isinstance(group, list | tuple) or len(group) < 2:
             raise ValueError(
                 f"{name} must be a list of at least two results, one for each subject. "
                 "For one subject's trials, use compare_conditions."
             )
-        for at, con in enumerate(group):
-            check_container(con)
-            check_alike(a[0], con, ("a[0]", f"{name}[{at}]"))
+        named.update({f"{name}[{at}]": con for at, con in enumerate(group)})
+    check_all_alike(named)
     if paired and len(a) != len(b):
         raise ValueError(
             f"A paired test needs both results of each subject, but a has {len(a)} and b "
@@ -214,7 +215,7 @@ def _warn_if_biased(a: Sequence[Container], b: Sequence[Container]) -> None:
 
 
 def _is_over_trials(con: Container) -> bool:
-    return "epochs" not in con.dims and con.attrs.get("over", "trials") == "trials"
+    return not has_axis(con, "epochs") and con.attrs.get("over", "trials") == "trials"
 
 
 def _count_observations(con: Container) -> float:
@@ -247,7 +248,7 @@ def _samples(
 
 def _difference(cells: Cells, groups: list[list[Container]], paired: bool) -> Container:
     kind = cells.quantity.kind
-    a, b = (np.array([con.get_data("raveled") for con in group]) for group in groups)
+    a, b = (np.array([raveled(con) for con in group]) for group in groups)
     if paired:
         a, b = subtract(a, b, kind), np.zeros_like(b)
     means = (from_linear(to_linear(each, kind).mean(axis=0), kind) for each in (a, b))
@@ -323,7 +324,7 @@ def _neighbours(cells: Cells, adjacency: Any) -> Any:
         spatial = pairs[own][:, own]
         if cells.quantity.symmetry == "symmetric":  # else the reverse has another sign
             spatial += pairs[own][:, links.targets * con.n_nodes + links.seeds]
-    axes = [len(con.coords[dim]) for dim in ("freqs", "times") if dim in con.dims]
+    axes = [len(axis) for axis in axes_of(con).values()]
     return mne.stats.combine_adjacency(
         *axes, sparse.coo_array(spatial > 0, dtype=float)
     )

@@ -8,13 +8,15 @@ import mne
 import numpy as np
 
 from .._data.signals import Recording, Signals, open_signals
+from .._results.derived import mean_over_epochs
 from .._results.layout import Container
 from .._results.quantities import from_linear, to_linear
 from .._utils.log import verbosity, warn
 from .._utils.threads import Workers
 from ..connectivity._job import Job
-from ._analysis import Analysis, check_alike, check_same_names
-from ._cells import Cells, mean_over_epochs, subtract
+from ._alike import check_alike, check_same_names
+from ._analysis import Analysis
+from ._cells import Cells, subtract
 from ._relabel import EpochMeans, TrialMeasures, deal
 from ._tally import TIE, Role, Schedule, Tally
 from ._trials import Task, round_size

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._results.layout import Container
+from .._results.layout import Container, raveled
 from .._utils.checks import check_finite
 from ._cells import Cells
 
@@ -38,7 +38,7 @@ class PValues:
         mask : array of bool
             Where p <= ``alpha``, shaped as the raveled data. NaN is not significant.
         """
-        return self.p_values.get_data("raveled") <= check_alpha(alpha)
+        return raveled(self.p_values) <= check_alpha(alpha)
 
     def _count_significant(self) -> str:
         p_values = Cells(self.p_values).read(self.p_values)

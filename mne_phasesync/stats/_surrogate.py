@@ -9,8 +9,9 @@ import mne
 import numpy as np
 
 from .._data.signals import Recording, open_signals
-from .._results.layout import Container, quantity_of
+from .._results.layout import Container
 from .._results.quantities import Quantity
+from .._results.records import quantity_of
 from .._utils.checks import check_option
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.rng import Seed

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._results.layout import Container, quantity_of
+from .._results.layout import Container, coordinates
 from .._results.links import Links
+from .._results.records import quantity_of
 from .._results.selection import Selection
 from .._utils.checks import check_count, check_finite
 from ._style import Limits, finish, plain
@@ -143,7 +144,7 @@ def _draw_cone(ax: Axes, chosen: Selection) -> None:
     con = chosen.con
     if "edge_zone" not in con.attrs or "window" in con.attrs or chosen.bands:
         return
-    by_freq = dict(zip(con.freqs, con.attrs["edge_zone"], strict=True))
+    by_freq = dict(zip(coordinates(con, "freqs"), con.attrs["edge_zone"], strict=True))
     widths = np.array([by_freq[freq] for freq in chosen.freqs])
     for first, last in np.reshape(con.attrs["segment_times"], (-1, 2)):
         inside = np.where(2 * widths < last - first, widths, np.nan)

@@ -8,7 +8,8 @@ import mne
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._results.layout import Container, quantity_of
+from .._results.layout import Container, raveled
+from .._results.records import quantity_of
 from .._results.selection import Selection, pick_names
 from .._utils.checks import check_count
 from ._head import draw_connections, rank_connections
@@ -64,6 +65,6 @@ def _check_networks(networks: Any) -> None:
 
 
 def _matrix(con: Container, names: list[str]) -> np.ndarray:
-    if np.isnan(con.get_data("raveled")).all():  # a state that never occurs
+    if np.isnan(raveled(con)).all():  # a state that never occurs
         return np.full(2 * (len(names),), np.nan)
     return Selection(con).matrix(names).values

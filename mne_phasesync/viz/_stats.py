@@ -9,8 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from .._results.layout import Container
-from .._results.links import is_listed
+from .._results.layout import Container, is_listed, raveled
 from .._results.quantities import Quantity
 from .._results.selection import Selection, pick_names
 from ._layout import FEWEST_FOR_A_MAP, positioned_info
@@ -85,7 +84,7 @@ def _fit_a_map(info: mne.Info, names: list[str]) -> bool:
 def _draw_distributions(
     ax: Axes, maps: Sequence[Container], labels: Sequence[str], quantity: str
 ) -> None:
-    values = np.array([con.get_data("raveled") for con in maps])
+    values = np.array([raveled(con) for con in maps])
     values = values[:, ~np.isnan(values).any(axis=0)]
     curves = [
         ax.ecdf(each, linestyle=line)

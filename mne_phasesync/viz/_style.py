@@ -128,8 +128,7 @@ def describe(chosen: Selection, *, freqs: bool = True, times: bool = True) -> li
         bands = [
             band for band, is_used in zip(chosen.bands, used, strict=False) if is_used
         ]
-        averaged = np.atleast_1d(chosen.con.attrs.get("freqs_used", chosen.freqs[used]))
-        words.append(" + ".join(bands) or _span(np.sort(averaged), "Hz"))
+        words.append(" + ".join(bands) or _span(chosen.freqs_behind(used), "Hz"))
     if times and chosen.has("times"):
         in_edge = bool((usable & chosen.in_edge).any())
         words.append(describe_times(chosen, chosen.times[usable.any(axis=0)], in_edge))

@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from .._results.layout import Container
-from .._results.links import Links, is_listed
+from .._results.layout import Container, is_listed
+from .._results.links import Links
 from .._results.selection import Reduced, Selection
 from .._utils.checks import check_option
 from ._style import (

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_phasesync as mps
-from mne_phasesync._results import links
+from mne_phasesync._results import selection
 from mne_phasesync._results.selection import Selection
 from tests.helpers import make_epochs, noise
 from tests.viz.scenes import (
@@ -38,7 +38,7 @@ def mean(values, axis, quantity):
     "quantity", [PLV, IMCOH, DPLI, LAG, GMA], ids=lambda q: q.method
 )
 def test_reductions_equal_plain_means(quantity, monkeypatch):
-    monkeypatch.setattr(links, "_BLOCK_VALUES", 100)
+    monkeypatch.setattr(selection, "BLOCK_VALUES", 100)
     dense = dense_values(quantity, 3, 9, 4)
     epochs = make_epochs(noise(4, 6, 10))
     con = wrap(dense, quantity, freqs=FREQS, times=TIMES, epochs=epochs)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_phasesync as mps
-from mne_phasesync._results.layout import edge_mask, quantity_of
+from mne_phasesync._results.records import edge_mask, quantity_of
 from tests.helpers import make_epochs, make_raw, noise
 
 MORLET = mps.Morlet([30, 40], 5)
