@@ -113,7 +113,7 @@ def warn_if_few(n_observations: np.ndarray, freqs: np.ndarray, advice: str) -> N
 
 def check_container(con: Any) -> None:
     """Refuse anything that is not a connectivity container."""
-    if not isinstance(con, Container):
+    if not isinstance(con, mne_connectivity.base.BaseConnectivity):
         raise TypeError(
             f"Expected one connectivity result, got {type(con).__name__}. Pass what "
             "compute_connectivity returns for a single method."
@@ -241,7 +241,7 @@ def freqs_used(con: Container) -> list[np.ndarray]:
     """Return, for each frequency of a container, those behind it or their two ends."""
     used = con.attrs.get("freqs_used", con.attrs.get("freqs_computed"))
     freqs = coordinates(con, "freqs")
-    if used is None:
+    if used is None or (len(freqs) > 1 and len(used) != len(freqs)):
         used = freqs
     if len(freqs) == 1:  # a flat list, which a file may give back as one number
         return [np.ravel(used).astype(float)]

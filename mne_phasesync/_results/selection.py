@@ -11,7 +11,7 @@ import numpy as np
 from .._data.picks import channel_name, resolve_picks
 from .._utils.checks import check_finite, check_option, list_names
 from .._utils.log import warn
-from .._utils.memory import BLOCK_VALUES, blocks
+from .._utils.memory import BLOCK_VALUES, blocks, check_fits
 from .layout import (
     Container,
     coordinates,
@@ -35,6 +35,10 @@ from .quantities import (
 from .records import edge_mask, quantity_of
 
 _ROUNDING = 1e-9  # in seconds or Hz
+_POOLED_BYTES = 32  # for each average: its sum, count, mark and copies
+WITHOUT_POSITIONS = (
+    "viz.plot_connectivity_matrix and viz.plot_connectivity_circle need no positions."
+)
 # Each real part of a complex value: how to take it, its name, its kind, and its
 # symmetry when the whole is hermitian.
 _PARTS: dict[str, tuple[Any, str, Kind, Symmetry]] = {
@@ -49,19 +53,21 @@ def check_info(info: mne.Info) -> None:
     """Refuse anything that is not an Info."""
     if not isinstance(info, mne.Info):
         raise TypeError(
-            f"info must be an mne.Info, such as epochs.info, got {type(info).__name__}."
+            f"info must be an mne.Info, such as epochs.info, got {type(info).__name__}. "
+            f"For regions and vertices, {WITHOUT_POSITIONS}"
         )
 
 
 def info_of(info: mne.Info, names: Sequence[str]) -> mne.Info:
     """Return a copy of ``info`` with the channels ``names``, in that order."""
     check_info(info)
-    if missing := [name for name in names if name not in info.ch_names]:
+    places = {name: place for place, name in enumerate(info.ch_names)}
+    if missing := [name for name in names if name not in places]:
         raise ValueError(
             f"info has no channel {list_names(missing)}. Pass the info of the data that "
-            "the result was computed from."
+            f"the result was computed from. For regions and vertices, {WITHOUT_POSITIONS}"
         )
-    order = [info.ch_names.index(name) for name in names]
+    order = [places[name] for name in names]
     return mne.pick_info(info, order, verbose="error")
 
 
@@ -161,12 +167,34 @@ class Selection:
         shared = len(seeds) == 1 and (~self.links.mirrored).sum() > 1
         return self.names[seeds[0]] if shared and is_listed(self.con) else None
 
-    def matrix(self, names: Sequence[str]) -> Reduced:
-        """Return (seed, target) values. The diagonal, and pairs not computed, are NaN."""
-        links, places = self._among(names)
+    def pick(self, picks: Any) -> list[str]:
+        """Return the nodes given by name or by position, in that order; None is all."""
+        if picks is None:
+            return self.names
+        wanted = np.ravel(np.asarray(picks, object)).tolist()
+        return list(dict.fromkeys(channel_name(self.names, each) for each in wanted))
+
+    def connections(self, names: Sequence[str]) -> tuple[np.ndarray, Reduced]:
+        """Return the (seed, target) positions in ``names`` of each link, and its value."""
+        links, places = self.among(names)
         cells = places[links.seeds] * len(names) + places[links.targets]
-        shape = len(names), len(names)
-        flat = self._pool(links, cells, len(names) ** 2, ())
+        cells, groups = np.unique(cells, return_inverse=True)
+        found = self._pool(links, groups, len(cells), ())
+        pairs = np.column_stack(np.divmod(cells, len(names)))
+        return pairs, Reduced(found.values.ravel(), found.marked.ravel(), found.pooled)
+
+    def matrix(self, seeds: Sequence[str], targets: Sequence[str] = ()) -> Reduced:
+        """Return (seed, target) values, by default square. Pairs without one are NaN."""
+        targets = targets or seeds
+        shape = len(seeds), len(targets)
+        size = len(seeds) * len(targets)
+        check_fits(_POOLED_BYTES * size, "The matrix", "Choose fewer nodes with picks.")
+        links = self.links
+        rows = self._places(seeds)[links.seeds]
+        columns = self._places(targets)[links.targets]
+        inside = (rows >= 0) & (columns >= 0) & (links.seeds != links.targets)
+        cells = rows[inside] * len(targets) + columns[inside]
+        flat = self._pool(links[inside], cells, size, ())
         return Reduced(
             flat.values.reshape(shape), flat.marked.reshape(shape), flat.pooled
         )
@@ -183,7 +211,7 @@ class Selection:
             links = self.links[self.links.seeds == self.names.index(seed)]
             links = links[places[links.targets] >= 0]
             return self._pool(links, places[links.targets], len(names), keep)
-        links, places = self._among(names)
+        links, places = self.among(names)
         if not is_listed(self.con) and len(links) < len(names) * (len(names) - 1):
             raise ValueError(
                 f"This result holds {self.quantity.method!r} in one direction of each "
@@ -225,8 +253,10 @@ class Selection:
         places = {name: place for place, name in enumerate(names)}
         return np.array([places.get(name, -1) for name in self.names])
 
-    def _among(self, names: Sequence[str]) -> tuple[Links, np.ndarray]:
-        links, places = self.links, self._places(names)
+    def among(self, names: Sequence[str]) -> tuple[Links, np.ndarray]:
+        """Return the links between two of ``names``, and each node's place in them."""
+        links = self.links
+        places = self._places(names)
         inside = (places[links.seeds] >= 0) & (places[links.targets] >= 0)
         return links[inside & (links.seeds != links.targets)], places
 

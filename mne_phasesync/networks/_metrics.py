@@ -1,17 +1,17 @@
 """Graph measures of connectivity results, as a table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
-from typing import Any
+from itertools import combinations, islice
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from .._data.picks import channel_name
 from .._results.layout import Container
 from .._results.quantities import Quantity
 from .._results.selection import Selection
-from .._utils.checks import check_option, check_positive, list_names
+from .._utils.checks import check_option, check_positive
 from .._utils.memory import BLOCK_VALUES, blocks
 from .._utils.rng import Seed, make_rng
 from ._graph import CHANNEL_METRICS, NETWORK_METRICS, Graph, keep_strongest
@@ -123,7 +123,7 @@ def network_metrics(
     seed, rows = int(make_rng(rng).integers(2**31)), []
     for tag, each in _tagged(con):
         chosen = _Networks(each, **ranges, epoch=epoch, edges=edges, part=part)
-        names = _pick(chosen.names, picks)
+        names = chosen.pick(picks)
         for where, matrix in chosen.matrices(names, average):
             graph = None
             if not np.isnan(matrix).all():
@@ -143,13 +143,10 @@ class _Networks(Selection):
     ) -> Iterator[tuple[dict[str, Any], np.ndarray]]:
         """Yield each network's coordinates and matrix; what is not stored is NaN."""
         keep = [axis for axis in _AXES if axis not in average and self.has(axis)]
-        links, places = self._among(names)
-        if not len(links):
-            raise ValueError(
-                "This result has no pair of these channels. Compute all pairs, or pick "
-                "other channels."
-            )
-        usable, part = self._usable(keep), copy(self)
+        links, places = self.among(names)
+        _check_complete(names, places[links.seeds], places[links.targets])
+        usable = self._usable(keep)
+        part = copy(self)
         for part.epochs in self.epochs[:, None] if "epochs" in keep else [self.epochs]:
             most = BLOCK_VALUES // (len(part.epochs) * usable.size)
             pieces = (links[start:stop] for start, stop in blocks(0, len(links), most))
@@ -172,6 +169,33 @@ class _Networks(Selection):
         return where
 
 
+def _check_complete(names: list[str], seeds: np.ndarray, targets: np.ndarray) -> None:
+    """Refuse a result that lacks pairs, before a matrix of all its nodes is made."""
+    if not len(seeds):
+        raise ValueError(
+            "This result has no pair of these channels. Compute all pairs, or pick "
+            "other channels."
+        )
+    n = len(names)
+    held = np.unique(np.minimum(seeds, targets) * n + np.maximum(seeds, targets))
+    if n_missing := n * (n - 1) // 2 - len(held):
+        known = set(held.tolist())
+        missing = (
+            (i, j) for i, j in combinations(range(n), 2) if i * n + j not in known
+        )
+        _refuse_missing(names, missing, n_missing)
+
+
+def _refuse_missing(names: list[str], pairs: Iterable[Any], count: int) -> NoReturn:
+    shown = [f"{names[i]} with {names[j]}" for i, j in islice(pairs, 3)]
+    rest = f" and {count - len(shown)} more" if count > len(shown) else ""
+    raise ValueError(
+        f"A network needs every pair, and there is no value for {', '.join(shown)}{rest}. "
+        "Compute all pairs, without seed_channel or indices, or leave channels out with "
+        "picks."
+    )
+
+
 def _options(name: str, chosen: Any, known: Sequence[str]) -> list[str]:
     chosen = np.ravel(np.asarray(chosen, object)).tolist()
     for each in chosen:
@@ -190,13 +214,6 @@ def _tagged(con: Any) -> Iterator[tuple[dict[str, int], Container]]:
     for at, (state, each) in enumerate(zip(states, cons, strict=True)):
         tag = {"network": at} if listed and not by_state else {}
         yield tag | ({} if state is None else {"state": int(state)}), each
-
-
-def _pick(names: list[str], picks: Any) -> list[str]:
-    if picks is None:
-        return names
-    wanted = np.ravel(np.asarray(picks, object)).tolist()
-    return list(dict.fromkeys(channel_name(names, each) for each in wanted))
 
 
 def _unsigned(matrix: np.ndarray, quantity: Quantity, signed: str | None) -> np.ndarray:
@@ -224,11 +241,7 @@ def _undirected(
     np.fill_diagonal(matrix, 0)
     low, high = np.fmin(matrix, matrix.T), np.fmax(matrix, matrix.T)
     if len(missing := np.argwhere(np.triu(np.isnan(high)))):
-        pairs = list_names((f"{names[i]} with {names[j]}" for i, j in missing), 3)
-        raise ValueError(
-            f"A network needs every pair, and there is no value for {pairs}. Compute all "
-            "pairs, without seed_channel or indices, or leave channels out with picks."
-        )
+        _refuse_missing(names, missing, len(missing))
     if directed is None and not np.allclose(matrix, matrix.T, 1e-6, 1e-9 * high.max()):
         raise ValueError(
             "The two directions of some pairs differ, or only one is stored, and these "

@@ -307,24 +307,42 @@ def _permute_both_signs(
 
 def _neighbours(cells: Cells, adjacency: Any) -> Any:
     """Return which cells are next to one another in frequency, time or space."""
-    con, links = cells.con, cells.links
-    spatial = sparse.eye_array(len(links))
+    con = cells.con
+    spatial = sparse.eye_array(len(cells.links))
     if adjacency is not None:
         if np.shape(adjacency) != (con.n_nodes,) * 2:
             raise ValueError(
                 f"adjacency must have a row and a column for each of the {con.n_nodes} "
                 f"channels in the results' names, got shape {np.shape(adjacency)}."
             )
-        near, same = (
-            sparse.csr_array(adjacency, dtype=float),
-            sparse.eye_array(con.n_nodes),
-        )
-        pairs = sparse.csr_array(sparse.kron(near, same) + sparse.kron(same, near))
-        own = links.seeds * con.n_nodes + links.targets
-        spatial = pairs[own][:, own]
-        if cells.quantity.symmetry == "symmetric":  # else the reverse has another sign
-            spatial += pairs[own][:, links.targets * con.n_nodes + links.seeds]
+        spatial = _near_links(cells, sparse.csr_array(adjacency, dtype=float))
     axes = [len(axis) for axis in axes_of(con).values()]
     return mne.stats.combine_adjacency(
         *axes, sparse.coo_array(spatial > 0, dtype=float)
     )
+
+
+def _near_links(cells: Cells, near: Any) -> Any:
+    """Return which links share one end, and have neighbours at their other ends."""
+    links = cells.links
+    n_nodes = near.shape[0]
+    own = links.seeds * n_nodes + links.targets
+    # Move one end of each link to each of its neighbours, and see which link that is.
+    by_seed = near[links.seeds].tocoo()
+    by_target = near[links.targets].tocoo()
+    rows = np.r_[by_seed.row, by_target.row]
+    seeds = np.r_[by_seed.col, links.seeds[by_target.row]]
+    targets = np.r_[links.targets[by_seed.row], by_target.col]
+    weights = np.r_[by_seed.data, by_target.data]
+    moved = [seeds * n_nodes + targets]
+    if cells.quantity.symmetry == "symmetric":  # else the reverse has another sign
+        moved.append(targets * n_nodes + seeds)
+    order = np.argsort(own)
+    spatial = sparse.csr_array((len(own), len(own)))
+    for keys in moved:
+        found = np.isin(keys, own)
+        columns = order[np.searchsorted(own[order], keys[found])]
+        spatial += sparse.csr_array(
+            (weights[found], (rows[found], columns)), spatial.shape
+        )
+    return spatial

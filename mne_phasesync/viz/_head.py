@@ -11,17 +11,14 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from .._results.layout import Container
-from .._results.quantities import Quantity
 from .._results.selection import Selection, pick_names
-from .._utils.checks import check_count
 from ._layout import Head, positioned_info, project_head
+from ._strongest import choose_strongest
 from ._style import (
     Limits,
     Scale,
     choose_scale,
-    describe,
     finish,
-    heading,
     open_axes,
     plain,
 )
@@ -84,6 +81,10 @@ def plot_connectivity_head(
     fig : matplotlib.figure.Figure
         The figure.
 
+    See Also
+    --------
+    plot_connectivity_circle : The same connections, without positions.
+
     Examples
     --------
     >>> import mne_phasesync as mps
@@ -91,48 +92,21 @@ def plot_connectivity_head(
     >>> con = mps.compute_connectivity(epochs, "wpli", mps.Morlet([20]), over="time")
     >>> fig = mps.viz.plot_connectivity_head(con, epochs.info, n_connections=20)
     """
-    if n_connections is not None:
-        check_count("n_connections", n_connections)
     ranges: dict[str, Any] = {"fmin": fmin, "fmax": fmax, "tmin": tmin, "tmax": tmax}
     chosen = Selection(con, **ranges, epoch=epoch, edges=edges, part=part, mask=mask)
     names = pick_names(info, chosen.names, picks)
     head = project_head(positioned_info(info, names), sphere)
-    matrix = chosen.matrix(names)
-    values = (
-        matrix.values
-        if mask is None
-        else np.where(matrix.marked, matrix.values, np.nan)
-    )
-    ranked = rank_connections(values, chosen.quantity)
-    pairs = ranked[:n_connections]
-    scale = choose_scale(chosen.quantity, values[*pairs.T], cmap, vlim)
+    strongest = choose_strongest(chosen, names, n_connections, mask is not None)
+    scale = choose_scale(chosen.quantity, strongest.values, cmap, vlim)
 
     (ax,) = open_axes(axes, (5.4, 4.6))
-    draw_connections(ax, head, pairs, values[*pairs.T], scale)
+    draw_connections(ax, head, strongest.pairs, strongest.values, scale)
     if show_names:
-        _name_channels(ax, head, names, np.unique(pairs))
-    words = [f"Largest {len(pairs)} of {len(ranked)}", *describe(chosen)]
-    title = heading(words, None if mask is None else "Drawn", matrix.pooled)
-    ax.set_title(title, fontsize="medium")
+        _name_channels(ax, head, names, np.unique(strongest.pairs))
+    ax.set_title(strongest.title, fontsize="medium")
     if colorbar:
         scale.add_bar([ax], shrink=0.8)
     return finish(ax, show)
-
-
-def rank_connections(matrix: np.ndarray, quantity: Quantity) -> np.ndarray:
-    """Return the (seed, target) rows of a full matrix's connections, strongest first."""
-    if quantity.symmetry == "none":
-        drawn = ~np.eye(len(matrix), dtype=bool)
-    else:
-        upper = np.triu(np.ones(matrix.shape, bool), 1)
-        # One line a pair: along its larger value, or its only one.
-        reverse = (matrix < matrix.T) | np.isnan(matrix)
-        drawn = (upper & ~reverse) | (upper & reverse).T
-    pairs = np.argwhere(drawn & np.isfinite(matrix))
-    size = matrix[*pairs.T]
-    if quantity.kind != "unsigned":
-        size = np.abs(size - quantity.center)
-    return pairs[np.argsort(-size, kind="stable")]
 
 
 def draw_connections(

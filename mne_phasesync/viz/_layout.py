@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from scipy.spatial import KDTree
 
-from .._results.selection import info_of
+from .._results.selection import WITHOUT_POSITIONS, info_of
 from .._utils.checks import list_names
 
 _SAME_PLACE = 1e-6  # metres
@@ -51,7 +51,7 @@ def _refuse_unplaced(names: np.ndarray, places: np.ndarray) -> None:
             f"{unplaced.sum()} of {len(names)} channels have no position: "
             f"{list_names(names[unplaced])}. Set positions with "
             "mne_phasesync.standardize_channels(inst) or inst.set_montage(...), or "
-            "leave those channels out with picks."
+            f"leave those channels out with picks. {WITHOUT_POSITIONS}"
         )
 
 

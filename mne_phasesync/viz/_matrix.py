@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from .._data.picks import channel_name
 from .._results.layout import Container
 from .._results.selection import Selection
+from ._node_colors import NodeColors, choose_node_colors
 from ._style import (
     NO_VALUE,
     Limits,
@@ -22,6 +23,10 @@ from ._style import (
 )
 
 _LABEL_PITCH = 8.0  # points from one channel's name to the next, at least
+_MOST_NAMED = 80  # a figure grows until it can name this many rows
+_ALWAYS_SQUARE = 400  # nodes; of more, chosen pairs get only the rows that they fill
+_MOST_CELLS = 2000**2  # of a matrix of chosen pairs; more than a figure has pixels
+_STRIP = 0.02  # the width of the nodes' colours, as a share of the axes
 
 
 def plot_connectivity_matrix(
@@ -36,6 +41,7 @@ def plot_connectivity_matrix(
     edges: str = "drop",
     part: str | None = None,
     mask: np.ndarray | None = None,
+    node_colors: NodeColors = None,
     cmap: Any = None,
     vlim: Limits = (None, None),
     colorbar: bool = True,
@@ -46,6 +52,9 @@ def plot_connectivity_matrix(
 
     The diagonal, and pairs that have no value, are grey. A pair that was computed in one
     direction is shown in both, if the measure's symmetry gives the other.
+
+    It needs no positions. For a seed or chosen pairs among more than 400 nodes, the rows
+    are the seeds alone and the columns their targets.
 
     Parameters
     ----------
@@ -58,6 +67,9 @@ def plot_connectivity_matrix(
     mask : array of bool | None
         The values to mark, shaped as ``con``'s raveled or dense data. A pair gets a dot
         if at least one of the values averaged for it is in the mask.
+    node_colors : list | dict | list of mne.Label | None
+        The colours beside the names, as in :func:`plot_connectivity_circle`. By default,
+        those of the labels that ``con`` was computed from, if any.
     cmap, vlim, colorbar, axes, show
         How and where to draw, as in :func:`plot_connectivity_topomap`.
 
@@ -65,6 +77,10 @@ def plot_connectivity_matrix(
     -------
     fig : matplotlib.figure.Figure
         The figure.
+
+    See Also
+    --------
+    plot_connectivity_circle : The strongest pairs, also without positions.
 
     Examples
     --------
@@ -75,46 +91,100 @@ def plot_connectivity_matrix(
     """
     ranges: dict[str, Any] = {"fmin": fmin, "fmax": fmax, "tmin": tmin, "tmax": tmax}
     chosen = Selection(con, **ranges, epoch=epoch, edges=edges, part=part, mask=mask)
-    names = chosen.names
-    if picks is not None:
-        wanted = np.atleast_1d(np.asarray(picks, object))
-        names = list(dict.fromkeys(channel_name(names, pick) for pick in wanted))
-    matrix = chosen.matrix(names)
+    seeds, targets = _choose_sides(chosen, chosen.pick(picks))
+    colors = choose_node_colors(chosen, node_colors)
+    matrix = chosen.matrix(seeds, targets)
     scale = choose_scale(chosen.quantity, matrix.values, cmap, vlim)
 
-    (ax,) = open_axes(axes, (6.2, 5.4))
+    square = seeds == targets
+    (ax,) = open_axes(axes, _figure_size(len(seeds), len(targets)))
     ax.set_facecolor(NO_VALUE)
-    ax.imshow(matrix.values, interpolation="nearest", **scale.colors)
+    aspect: Any = "equal" if square else "auto"
+    # Where cells outnumber pixels, blend their colours rather than skip some.
+    blend = "auto" if max(matrix.values.shape) > _ALWAYS_SQUARE else "nearest"
+    ax.imshow(matrix.values, aspect=aspect, interpolation=blend, **scale.colors)
     if colorbar:
         scale.add_bar([ax], shrink=0.8)
-    cell = 72 * min(ax.bbox.size) / ax.figure.dpi / len(names)  # in points
-    _name_channels(ax, names, cell)
+    width, height = 72 * np.array(ax.bbox.size) / ax.figure.dpi  # in points
+    if square:
+        width = height = min(width, height)
+    _name_nodes(ax, "x", targets, colors, width, height)
+    _name_nodes(ax, "y", seeds, colors, height, width)
     if mask is not None:
-        rows, columns = np.nonzero(matrix.marked)
-        dot = min(0.45 * cell, 6)
-        ax.scatter(
-            columns,
-            rows,
-            dot**2,
-            c="w",
-            edgecolors="k",
-            linewidths=dot / 6,
-            label="mask",
-        )
+        _mark(ax, matrix.marked, max(width / len(targets), height / len(seeds)))
     title = heading(describe(chosen), None if mask is None else "Dots", matrix.pooled)
     ax.set_title(title, fontsize="medium")
-    directed = chosen.quantity.symmetry != "symmetric"
-    ax.set(
-        xlabel="Target" if directed else "Channel",
-        ylabel="Seed" if directed else "Channel",
-    )
+    if not square or chosen.quantity.symmetry != "symmetric":
+        ax.set(xlabel="Target", ylabel="Seed")
+    else:
+        node = "Region" if "node_colors" in con.attrs else "Channel"
+        ax.set(xlabel=node, ylabel=node)
     return finish(ax, show)
 
 
-def _name_channels(ax: Axes, names: list[str], cell: float) -> None:
-    """Label as many rows and columns as there is room for."""
+def _choose_sides(chosen: Selection, names: list[str]) -> tuple[list[str], list[str]]:
+    """Return the nodes of the rows and of the columns."""
+    links, places = chosen.among(names)
+    well_filled = 10 * len(links) >= len(names) ** 2
+    if len(names) <= _ALWAYS_SQUARE or well_filled:
+        return names, names
+    stored = links[~links.mirrored]
+    seeds = [names[at] for at in np.unique(places[stored.seeds])]
+    targets = [names[at] for at in np.unique(places[stored.targets])]
+    if len(seeds) * len(targets) > _MOST_CELLS:
+        raise ValueError(
+            f"A matrix of {len(seeds)} seeds by {len(targets)} targets would be nearly "
+            f"empty with these {len(stored)} pairs. Choose nodes with picks, or draw the "
+            "strongest pairs with plot_connectivity_circle."
+        )
+    return seeds, targets
+
+
+def _figure_size(n_rows: int, n_columns: int) -> tuple[float, float]:
+    """Return inches enough to name every row and column, within reason."""
+    rows, columns = np.minimum([n_rows, n_columns], _MOST_NAMED) * _LABEL_PITCH / 72
+    least = 5.4 if n_rows == n_columns else 3.0
+    return max(6.2, 1.65 * columns), max(least, 1.32 * rows)
+
+
+def _name_nodes(
+    ax: Axes,
+    side: str,
+    names: list[str],
+    colors: dict[str, Any] | None,
+    length: float,
+    depth: float,
+) -> None:
+    """Label as much of side ``"x"`` or ``"y"``, ``length`` points long, as fits."""
+    axis = ax.xaxis if side == "x" else ax.yaxis
+    cell = length / len(names)
     ticks = range(0, len(names), int(np.ceil(_LABEL_PITCH / cell)))
     labels = [plain(names[tick]) for tick in ticks]
     size = float(np.clip(0.8 * cell, 7, 10))
-    ax.set_xticks(ticks, labels, rotation=90, fontsize=size)
-    ax.set_yticks(ticks, labels, fontsize=size)
+    axis.set_ticks(ticks, labels, rotation=90 if side == "x" else 0, fontsize=size)
+    if colors is not None:
+        _draw_strip(ax, side, [colors[name] for name in names])
+        axis.set_tick_params(length=0, pad=1.2 * _STRIP * depth + 3)
+
+
+def _draw_strip(ax: Axes, side: str, colors: list[Any]) -> None:
+    """Line a side of the matrix with its nodes' colours."""
+    box = np.array([[-0.5, 0], [0.5, 0], [0.5, -_STRIP], [-0.5, -_STRIP]])
+    boxes = box + np.arange(len(colors))[:, None, None] * [1, 0]
+    strip = PolyCollection(
+        list(boxes if side == "x" else boxes[..., ::-1]),
+        facecolors=colors,
+        linewidths=0,
+        transform=ax.get_xaxis_transform() if side == "x" else ax.get_yaxis_transform(),
+        clip_on=False,
+        label=f"{side} nodes",
+    )
+    ax.add_collection(strip, autolim=False)
+
+
+def _mark(ax: Axes, marked: np.ndarray, cell: float) -> None:
+    rows, columns = np.nonzero(marked)
+    dot = float(np.clip(0.45 * cell, 1.5, 6))
+    ax.scatter(
+        columns, rows, dot**2, c="w", edgecolors="k", linewidths=dot / 6, label="mask"
+    )

@@ -12,9 +12,10 @@ from .._results.layout import Container, raveled
 from .._results.records import quantity_of
 from .._results.selection import Selection, pick_names
 from .._utils.checks import check_count
-from ._head import draw_connections, rank_connections
+from ._head import draw_connections
 from ._layout import positioned_info, project_head
 from ._states import open_heads, title_state
+from ._strongest import rank_connections
 from ._style import choose_scale, finish
 
 
@@ -45,7 +46,9 @@ def plot_state_networks(
             weights / max(1, weights.sum()), np.nan_to_num(matrices), 1
         )
         quantity = replace(quantity, label="PLV less the states' mean", kind="signed")
-    pairs = [rank_connections(each, quantity)[:n_connections] for each in matrices]
+    cells = np.argwhere(~np.eye(len(names), dtype=bool))
+    ranked = (rank_connections(cells, each[*cells.T], quantity) for each in matrices)
+    pairs = [cells[each[:n_connections]] for each in ranked]
     values = [each[*drawn.T] for each, drawn in zip(matrices, pairs, strict=True)]
     scale = choose_scale(quantity, np.concatenate(values))
     heads = open_heads(axes, len(networks))

@@ -17,6 +17,7 @@ from ._matrix import plot_connectivity_matrix
 from ._style import choose_scale, describe, finish, open_axes, plain
 from ._topomap import plot_connectivity_topomap
 
+_FEW_NODES = 24  # of more, matrices need a larger figure for their names
 _KS = Quantity("ks", "KS statistic", "unsigned", "none")
 
 
@@ -43,12 +44,14 @@ def plot_comparison(
     names, seed = pick_names(info, whole.names, picks), whole.seed()
     on_head = (seed is not None or not is_listed(source)) and _fit_a_map(info, names)
     values = [
-        (each.by_channel(names, seed) if on_head else each.matrix(names)).values
+        (each.by_channel(names, seed) if on_head else each.connections(names)[1]).values
         for each in chosen[:2]
     ]
     shared = choose_scale(chosen[0].quantity, np.array(values))
     count = 3 if verdict is None else 4
-    panels = open_axes(axes, (8.6, 7.0) if verdict else (13, 3.8), count, 6 - count)
+    width, height = (8.6, 7.0) if verdict else (13, 3.8)
+    grow = 1.0 if on_head or len(names) <= _FEW_NODES else 1.6
+    panels = open_axes(axes, (grow * width, grow * height), count, 6 - count)
     mark = "Dots" if on_head else "Marked"
     note = f"{mark}: {'a connection with ' if on_head and not seed else ''}{marks}"
     titles = *labels, f"{labels[0]} \N{MINUS SIGN} {labels[1]}\n{note}"

@@ -159,7 +159,7 @@ def test_results_read_back_reduce_alike(pairs, tmp_path):
 
 
 def test_a_large_result_is_not_copied(monkeypatch):
-    monkeypatch.setattr(links, "_BLOCK_VALUES", 2**14)
+    monkeypatch.setattr(selection, "BLOCK_VALUES", 2**14)
     names = [f"C{i}" for i in range(40)]
     con = wrap(np.ones((40, 40, 2000)), names=names, times=np.arange(2000))
     tracemalloc.start()
