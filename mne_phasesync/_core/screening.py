@@ -1,3 +1,3 @@
 """Named by pickles of ``Modes``."""
 
-from .._data.screening import Segment as Segment
+from .._data.windows import Segment as Segment

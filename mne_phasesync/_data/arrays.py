@@ -65,6 +65,10 @@ def as_mne(
     ['V1-lh', 'V1-rh']
     """
     tmin = check_finite("tmin", tmin)
+    if hasattr(data, "ch_names"):
+        raise TypeError(
+            f"This {type(data).__name__} is an MNE object. Pass it as it is."
+        )
     if isinstance(data, Iterator):
         data = list(data)
     if isinstance(data, Estimate | VectorEstimate) or is_estimate_list(data):
@@ -102,10 +106,6 @@ def _from_estimates(
 
 def _to_array(data: object) -> np.ndarray:
     expected = "data must have the shape ([n_epochs,] n_signals, n_times)"
-    if hasattr(data, "ch_names"):
-        raise TypeError(
-            f"This {type(data).__name__} is an MNE object. Pass it as it is."
-        )
     try:
         samples = np.array(data)
     except ValueError as error:

@@ -1,4 +1,4 @@
 """The one way out: results, their containers, and our files."""
 
 # It finds numba a cache folder, without which mne-connectivity cannot be imported.
-from .. import _utils as _utils
+from .._utils import cache_folder as cache_folder

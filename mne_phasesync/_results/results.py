@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 
 from .._data.pairs import PairChoice
 from .._utils.memory import check_fits
-from .layout import Container, make_container
+from .layout import Container, all_pairs_layout, make_container
 from .provenance import Provenance
 from .quantities import Quantity, from_linear, mirror, to_linear
 
@@ -123,7 +123,7 @@ class Results:
         data = self._finish(quantity, self._arrays[position])
         kept = axes.by_epoch, True, axes.keep_freqs, axes.times is not None
         freqs = [axes.freqs.mean()] if axes.faverage else axes.freqs
-        every = "symmetric" if quantity.symmetry == "symmetric" else "all"
+        every = all_pairs_layout(quantity.symmetry == "symmetric")
         return make_container(
             data[tuple(slice(None) if keep else 0 for keep in kept)],
             quantity,

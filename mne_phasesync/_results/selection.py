@@ -11,8 +11,18 @@ import numpy as np
 from .._data.picks import channel_name, resolve_picks
 from .._utils.checks import check_finite, check_option, list_names
 from .._utils.log import warn
-from .layout import Container, edge_mask, quantity_of
-from .links import Links, blocks_of, is_listed, links_of, raveled_mask, with_all_axes
+from .._utils.memory import BLOCK_VALUES, blocks, check_fits
+from .layout import (
+    Container,
+    coordinates,
+    freqs_used,
+    has_axis,
+    is_listed,
+    raveled,
+    raveled_mask,
+    with_all_axes,
+)
+from .links import Links, links_of
 from .quantities import (
     Kind,
     Quantity,
@@ -22,8 +32,13 @@ from .quantities import (
     mirror,
     to_linear,
 )
+from .records import edge_mask, quantity_of
 
 _ROUNDING = 1e-9  # in seconds or Hz
+_POOLED_BYTES = 32  # for each average: its sum, count, mark and copies
+WITHOUT_POSITIONS = (
+    "viz.plot_connectivity_matrix and viz.plot_connectivity_circle need no positions."
+)
 # Each real part of a complex value: how to take it, its name, its kind, and its
 # symmetry when the whole is hermitian.
 _PARTS: dict[str, tuple[Any, str, Kind, Symmetry]] = {
@@ -38,19 +53,21 @@ def check_info(info: mne.Info) -> None:
     """Refuse anything that is not an Info."""
     if not isinstance(info, mne.Info):
         raise TypeError(
-            f"info must be an mne.Info, such as epochs.info, got {type(info).__name__}."
+            f"info must be an mne.Info, such as epochs.info, got {type(info).__name__}. "
+            f"For regions and vertices, {WITHOUT_POSITIONS}"
         )
 
 
 def info_of(info: mne.Info, names: Sequence[str]) -> mne.Info:
     """Return a copy of ``info`` with the channels ``names``, in that order."""
     check_info(info)
-    if missing := [name for name in names if name not in info.ch_names]:
+    places = {name: place for place, name in enumerate(info.ch_names)}
+    if missing := [name for name in names if name not in places]:
         raise ValueError(
             f"info has no channel {list_names(missing)}. Pass the info of the data that "
-            "the result was computed from."
+            f"the result was computed from. For regions and vertices, {WITHOUT_POSITIONS}"
         )
-    order = [info.ch_names.index(name) for name in names]
+    order = [places[name] for name in names]
     return mne.pick_info(info, order, verbose="error")
 
 
@@ -104,7 +121,8 @@ class Selection:
     ) -> None:
         check_option("edges", edges, ("drop", "keep"))
         self.quantity, self._take_part = _real_quantity(quantity_of(con), part)
-        self.con, self.names = con, [str(name) for name in con.names]
+        self.con = con
+        self.names = [str(name) for name in con.names]
         self.links = links_of(con, self.quantity.symmetry)
         self.epochs = _choose_epochs(con, epoch)
         self._freqs = _choose_range(con, "freqs", fmin, fmax)
@@ -113,21 +131,20 @@ class Selection:
             if tmin is not None or tmax is not None:
                 raise ValueError("Give times, or tmin and tmax, not both.")
             self._times = _choose_nearest(con, at)
-        # An axis that the container lacks has the one coordinate 0.
-        self.freqs = _coordinates(con, "freqs")[self._freqs]
-        self.times = _coordinates(con, "times")[self._times]
+        self.freqs = coordinates(con, "freqs")[self._freqs]
+        self.times = coordinates(con, "times")[self._times]
         self.in_edge = np.zeros((len(self.freqs), len(self.times)), bool)
         if self.has("freqs") and self.has("times"):
             self.in_edge = edge_mask(con)[np.ix_(self._freqs, self._times)]
         self.drops_edges = edges == "drop" and len(self.times) > 1
-        self._data = with_all_axes(con, con.get_data("raveled"))
+        self._data = with_all_axes(con, raveled(con))
         self._mask = (
             None if mask is None else with_all_axes(con, raveled_mask(con, mask))
         )
 
     def has(self, dim: str) -> bool:
         """Tell whether the container has ``"epochs"``, ``"freqs"`` or ``"times"``."""
-        return dim in self.con.dims
+        return has_axis(self.con, dim)
 
     @property
     def bands(self) -> list[str]:
@@ -137,6 +154,11 @@ class Selection:
             return []
         return [str(name) for name in names[self._freqs]]
 
+    def freqs_behind(self, which: np.ndarray) -> np.ndarray:
+        """Return, rising, the frequencies that went into some of the chosen ones."""
+        used = freqs_used(self.con)
+        return np.sort(np.concatenate([used[at] for at in self._freqs[which]]))
+
     def seed(self, seed_channel: Any = None) -> str | None:
         """Name the seed: the one asked for, else the one that all listed pairs share."""
         if seed_channel is not None:
@@ -145,12 +167,34 @@ class Selection:
         shared = len(seeds) == 1 and (~self.links.mirrored).sum() > 1
         return self.names[seeds[0]] if shared and is_listed(self.con) else None
 
-    def matrix(self, names: Sequence[str]) -> Reduced:
-        """Return (seed, target) values. The diagonal, and pairs not computed, are NaN."""
-        links, places = self._among(names)
+    def pick(self, picks: Any) -> list[str]:
+        """Return the nodes given by name or by position, in that order; None is all."""
+        if picks is None:
+            return self.names
+        wanted = np.ravel(np.asarray(picks, object)).tolist()
+        return list(dict.fromkeys(channel_name(self.names, each) for each in wanted))
+
+    def connections(self, names: Sequence[str]) -> tuple[np.ndarray, Reduced]:
+        """Return the (seed, target) positions in ``names`` of each link, and its value."""
+        links, places = self.among(names)
         cells = places[links.seeds] * len(names) + places[links.targets]
-        shape = len(names), len(names)
-        flat = self._pool(links, cells, len(names) ** 2, ())
+        cells, groups = np.unique(cells, return_inverse=True)
+        found = self._pool(links, groups, len(cells), ())
+        pairs = np.column_stack(np.divmod(cells, len(names)))
+        return pairs, Reduced(found.values.ravel(), found.marked.ravel(), found.pooled)
+
+    def matrix(self, seeds: Sequence[str], targets: Sequence[str] = ()) -> Reduced:
+        """Return (seed, target) values, by default square. Pairs without one are NaN."""
+        targets = targets or seeds
+        shape = len(seeds), len(targets)
+        size = len(seeds) * len(targets)
+        check_fits(_POOLED_BYTES * size, "The matrix", "Choose fewer nodes with picks.")
+        links = self.links
+        rows = self._places(seeds)[links.seeds]
+        columns = self._places(targets)[links.targets]
+        inside = (rows >= 0) & (columns >= 0) & (links.seeds != links.targets)
+        cells = rows[inside] * len(targets) + columns[inside]
+        flat = self._pool(links[inside], cells, size, ())
         return Reduced(
             flat.values.reshape(shape), flat.marked.reshape(shape), flat.pooled
         )
@@ -167,7 +211,7 @@ class Selection:
             links = self.links[self.links.seeds == self.names.index(seed)]
             links = links[places[links.targets] >= 0]
             return self._pool(links, places[links.targets], len(names), keep)
-        links, places = self._among(names)
+        links, places = self.among(names)
         if not is_listed(self.con) and len(links) < len(names) * (len(names) - 1):
             raise ValueError(
                 f"This result holds {self.quantity.method!r} in one direction of each "
@@ -209,8 +253,10 @@ class Selection:
         places = {name: place for place, name in enumerate(names)}
         return np.array([places.get(name, -1) for name in self.names])
 
-    def _among(self, names: Sequence[str]) -> tuple[Links, np.ndarray]:
-        links, places = self.links, self._places(names)
+    def among(self, names: Sequence[str]) -> tuple[Links, np.ndarray]:
+        """Return the links between two of ``names``, and each node's place in them."""
+        links = self.links
+        places = self._places(names)
         inside = (places[links.seeds] >= 0) & (places[links.targets] >= 0)
         return links[inside & (links.seeds != links.targets)], places
 
@@ -218,14 +264,15 @@ class Selection:
         self, links: Links, groups: np.ndarray, n_groups: int, keep: Sequence[str]
     ) -> Reduced:
         """Average each link, then the links of each group: (group, freq, time)."""
-        kind, usable = self.quantity.kind, self._usable(keep)
+        kind, usable = self.quantity.kind, self.usable(keep)
         n_freqs = len(self.freqs) if "freqs" in keep else 1
         shape = n_groups, n_freqs, len(self.times) if "times" in keep else 1
         total = np.zeros(shape, complex if kind == "circular" else float)
         count, marked = np.zeros(shape, np.int32), np.zeros(shape, bool)
         row_size = len(self.epochs) * usable.size
-        for block in blocks_of(len(links), row_size):
-            values, hits = self._average(links[block], usable, keep)
+        for start, stop in blocks(0, len(links), BLOCK_VALUES // row_size):
+            block = slice(start, stop)
+            values, hits = self.average_links(links[block], usable, keep)
             known = ~np.isnan(values)
             np.add.at(total, groups[block], np.where(known, to_linear(values, kind), 0))
             np.add.at(count, groups[block], known.astype(count.dtype))
@@ -241,7 +288,7 @@ class Selection:
         pooled = row_size > total[0].size or count.max() > 1
         return Reduced(from_linear(total, kind), marked, bool(pooled))
 
-    def _usable(self, keep: Sequence[str]) -> np.ndarray:
+    def usable(self, keep: Sequence[str]) -> np.ndarray:
         """Mark the (freq, time) values that may enter an average."""
         if "times" in keep or not self.drops_edges:
             return np.ones_like(self.in_edge)
@@ -256,7 +303,7 @@ class Selection:
             )
         return ~self.in_edge
 
-    def _average(
+    def average_links(
         self, links: Links, usable: np.ndarray, keep: Sequence[str]
     ) -> tuple[np.ndarray, np.ndarray | None]:
         """Return each link's (freq, time) averages, and whether the mask touches them."""
@@ -301,12 +348,8 @@ def _real_quantity(quantity: Quantity, part: str | None) -> tuple[Quantity, Any]
     ), take
 
 
-def _coordinates(con: Container, dim: str) -> np.ndarray:
-    return np.asarray(con.coords[dim], float) if dim in con.dims else np.zeros(1)
-
-
 def _require(con: Container, dim: str, arguments: str) -> None:
-    if dim not in con.dims:
+    if not has_axis(con, dim):
         raise ValueError(
             f"This {type(con).__name__} has no {dim} to choose from. Leave out {arguments}."
         )
@@ -314,7 +357,7 @@ def _require(con: Container, dim: str, arguments: str) -> None:
 
 def _choose_range(con: Container, dim: str, low: Any, high: Any) -> np.ndarray:
     """Return the positions from ``low`` to ``high``, both included, in rising order."""
-    at = _coordinates(con, dim)
+    at = coordinates(con, dim)
     order = np.argsort(at, kind="stable")
     if low is None and high is None:
         return order
@@ -334,7 +377,7 @@ def _choose_range(con: Container, dim: str, low: Any, high: Any) -> np.ndarray:
 
 def _choose_nearest(con: Container, wanted: Any) -> np.ndarray:
     _require(con, "times", "times")
-    times = _coordinates(con, "times")
+    times = coordinates(con, "times")
     wanted = [check_finite("each of times", time) for time in np.ravel(wanted).tolist()]
     reach = np.diff(times).max(initial=con.attrs.get("window", 0)) / 2 + _ROUNDING
     if not wanted or min(wanted) < times[0] - reach or max(wanted) > times[-1] + reach:
@@ -345,7 +388,7 @@ def _choose_nearest(con: Container, wanted: Any) -> np.ndarray:
 
 
 def _choose_epochs(con: Container, epoch: Any) -> np.ndarray:
-    count = con.get_data("raveled").shape[0] if "epochs" in con.dims else 1
+    count = len(raveled(con)) if has_axis(con, "epochs") else 1
     if epoch is None:
         return np.arange(count)
     _require(con, "epochs", "epoch")

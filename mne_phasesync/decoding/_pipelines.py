@@ -98,7 +98,7 @@ def make_mental_task_pipeline(
     check_info(info)
     check_option("features", features, ("power", "synchrony"))
     hilbert = Hilbert(_MENTAL_TASK_BANDS if bands is None else bands, detrend=2)
-    shared = {"picks": picks, "padding": padding}
+    shared: dict[str, Any] = {"picks": picks, "padding": padding}
     if features == "power":
         steps = _imputed(
             BandPowerFeatures(info, hilbert.bands, detrend=2, window=window, **shared)
@@ -179,7 +179,7 @@ def make_consciousness_pipeline(
     freqs = list(range(fmin, check_count("fmax", fmax, fmin) + 1))
     if picks is None:
         picks = _find_channels(info, ["Fp1", "Fp2"][: 1 + (features == "synchrony")])
-    shared = {"picks": picks, "padding": padding}
+    shared: dict[str, Any] = {"picks": picks, "padding": padding}
     first: Any
     if features == "periodogram":
         edges = [(freq - 0.5, freq + 0.5) for freq in freqs]
@@ -246,7 +246,8 @@ def make_cross_subject_pipeline(
     check_option("synchrony", synchrony, ("tangent", "plv", None))
     check_option("power", power, (True, False))
     hilbert = Hilbert(_CROSS_SUBJECT_BANDS if bands is None else bands)
-    shared, blocks = {"picks": picks, "padding": padding}, {}
+    shared: dict[str, Any] = {"picks": picks, "padding": padding}
+    blocks = {}
     if synchrony == "tangent":
         phasors = SynchronyFeatures(info, ComplexPLV(), hilbert, **shared)
         blocks["synchrony"] = _imputed(phasors)

@@ -88,8 +88,7 @@ def make_surrogate(
 
     Examples
     --------
-    >>> import mne
-    import numpy as np
+    >>> import numpy as np
     >>> from mne_phasesync.simulation import make_surrogate, simulate_synchrostate_epochs
     >>> epochs, _ = simulate_synchrostate_epochs(rng=0)
     >>> shuffled = make_surrogate(epochs, "trial_shuffle", rng=0)

@@ -11,7 +11,7 @@ from .._data.adapters import RecordingOrTFR
 from .._data.pairs import Indices
 from .._data.picks import Picks
 from .._data.signals import Signals
-from .._results.layout import Container
+from .._results.layout import Container, raveled
 from .._utils.log import Verbose, verbosity
 from .._utils.rng import Seed
 from .._utils.threads import Workers
@@ -310,7 +310,7 @@ def _compare(
         schedule.correction,
         a,
         b,
-        cells.difference(a.get_data("raveled"), b.get_data("raveled")),
+        cells.difference(raveled(a), raveled(b)),
         labels,
         permutations.sizes,
         schedule.n_draws,

@@ -9,14 +9,15 @@ import mne
 import numpy as np
 from scipy import sparse, stats
 
-from .._results.layout import Container, check_container
+from .._results.derived import mean_over_epochs
+from .._results.layout import Container, axes_of, has_axis, raveled
 from .._results.quantities import Quantity, average, from_linear, to_linear
 from .._utils.checks import check_count, check_option
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
-from ._analysis import check_alike
-from ._cells import Cells, difference_of, mean_over_epochs, subtract
+from ._alike import check_all_alike
+from ._cells import Cells, difference_of, subtract
 from ._result import PValues
 from ._tally import TIE
 
@@ -94,8 +95,8 @@ def compare_groups(
     Parameters
     ----------
     a, b : list of mne-connectivity containers
-        Results with the same measure, channels, frequencies and times. Those with epochs
-        are averaged over them first. Complex values are refused.
+        Results with the same measure, settings, channels, frequencies and times. Those
+        with epochs are averaged over them first. Complex values are refused.
     paired : bool
         Whether ``a[i]`` and ``b[i]`` come from the same subject.
     n_permutations : int
@@ -169,15 +170,15 @@ def compare_groups(
 
 def _check_groups(a: Any, b: Any, paired: bool) -> list[list[Container]]:
     """Return both lists, averaged over epochs, or refuse them."""
+    named = {}
     for name, group in (("a", a), ("b", b)):
         if not isinstance(group, list | tuple) or len(group) < 2:
             raise ValueError(
                 f"{name} must be a list of at least two results, one for each subject. "
                 "For one subject's trials, use compare_conditions."
             )
-        for at, con in enumerate(group):
-            check_container(con)
-            check_alike(a[0], con, ("a[0]", f"{name}[{at}]"))
+        named.update({f"{name}[{at}]": con for at, con in enumerate(group)})
+    check_all_alike(named)
     if paired and len(a) != len(b):
         raise ValueError(
             f"A paired test needs both results of each subject, but a has {len(a)} and b "
@@ -214,7 +215,7 @@ def _warn_if_biased(a: Sequence[Container], b: Sequence[Container]) -> None:
 
 
 def _is_over_trials(con: Container) -> bool:
-    return "epochs" not in con.dims and con.attrs.get("over", "trials") == "trials"
+    return not has_axis(con, "epochs") and con.attrs.get("over", "trials") == "trials"
 
 
 def _count_observations(con: Container) -> float:
@@ -247,7 +248,7 @@ def _samples(
 
 def _difference(cells: Cells, groups: list[list[Container]], paired: bool) -> Container:
     kind = cells.quantity.kind
-    a, b = (np.array([con.get_data("raveled") for con in group]) for group in groups)
+    a, b = (np.array([raveled(con) for con in group]) for group in groups)
     if paired:
         a, b = subtract(a, b, kind), np.zeros_like(b)
     means = (from_linear(to_linear(each, kind).mean(axis=0), kind) for each in (a, b))
@@ -306,24 +307,42 @@ def _permute_both_signs(
 
 def _neighbours(cells: Cells, adjacency: Any) -> Any:
     """Return which cells are next to one another in frequency, time or space."""
-    con, links = cells.con, cells.links
-    spatial = sparse.eye_array(len(links))
+    con = cells.con
+    spatial = sparse.eye_array(len(cells.links))
     if adjacency is not None:
         if np.shape(adjacency) != (con.n_nodes,) * 2:
             raise ValueError(
                 f"adjacency must have a row and a column for each of the {con.n_nodes} "
                 f"channels in the results' names, got shape {np.shape(adjacency)}."
             )
-        near, same = (
-            sparse.csr_array(adjacency, dtype=float),
-            sparse.eye_array(con.n_nodes),
-        )
-        pairs = sparse.csr_array(sparse.kron(near, same) + sparse.kron(same, near))
-        own = links.seeds * con.n_nodes + links.targets
-        spatial = pairs[own][:, own]
-        if cells.quantity.symmetry == "symmetric":  # else the reverse has another sign
-            spatial += pairs[own][:, links.targets * con.n_nodes + links.seeds]
-    axes = [len(con.coords[dim]) for dim in ("freqs", "times") if dim in con.dims]
+        spatial = _near_links(cells, sparse.csr_array(adjacency, dtype=float))
+    axes = [len(axis) for axis in axes_of(con).values()]
     return mne.stats.combine_adjacency(
         *axes, sparse.coo_array(spatial > 0, dtype=float)
     )
+
+
+def _near_links(cells: Cells, near: Any) -> Any:
+    """Return which links share one end, and have neighbours at their other ends."""
+    links = cells.links
+    n_nodes = near.shape[0]
+    own = links.seeds * n_nodes + links.targets
+    # Move one end of each link to each of its neighbours, and see which link that is.
+    by_seed = near[links.seeds].tocoo()
+    by_target = near[links.targets].tocoo()
+    rows = np.r_[by_seed.row, by_target.row]
+    seeds = np.r_[by_seed.col, links.seeds[by_target.row]]
+    targets = np.r_[links.targets[by_seed.row], by_target.col]
+    weights = np.r_[by_seed.data, by_target.data]
+    moved = [seeds * n_nodes + targets]
+    if cells.quantity.symmetry == "symmetric":  # else the reverse has another sign
+        moved.append(targets * n_nodes + seeds)
+    order = np.argsort(own)
+    spatial = sparse.csr_array((len(own), len(own)))
+    for keys in moved:
+        found = np.isin(keys, own)
+        columns = order[np.searchsorted(own[order], keys[found])]
+        spatial += sparse.csr_array(
+            (weights[found], (rows[found], columns)), spatial.shape
+        )
+    return spatial

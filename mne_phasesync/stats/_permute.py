@@ -10,11 +10,14 @@ import numpy as np
 from .._data.adapters import RecordingOrTFR, adapt
 from .._data.reader import Reader
 from .._data.signals import Signals
+from .._results.derived import mean_over_epochs
+from .._results.layout import has_axis
 from .._results.quantities import from_linear, to_linear
 from .._utils.log import warn
 from .._utils.threads import Workers
-from ._analysis import Analysis, check_alike, check_same_names
-from ._cells import Cells, mean_over_epochs, subtract
+from ._alike import check_alike, check_same_names
+from ._analysis import Analysis
+from ._cells import Cells, subtract
 from ._relabel import EpochMeans, TrialMeasures, relabel
 from ._tally import TIE, Role, Schedule, Tally
 from ._trials import SlotWork, round_size
@@ -82,7 +85,7 @@ class Permutations:
         check_alike(a, b, _SIDES)
         self.means = mean_over_epochs(a), mean_over_epochs(b)
         self.cells = Cells(self.means[0])
-        self.over_trials = "epochs" not in a.dims
+        self.over_trials = not has_axis(a, "epochs")
         self._workers = workers
         self._source: EpochMeans | TrialMeasures
         if not self.over_trials:

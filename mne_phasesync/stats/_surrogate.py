@@ -12,8 +12,9 @@ from .._data.door import open_signals, require_waveform
 from .._data.pairs import Indices
 from .._data.picks import Picks
 from .._data.signals import Signals
-from .._results.layout import Container, quantity_of
+from .._results.layout import Container, has_axis
 from .._results.quantities import Quantity
+from .._results.records import quantity_of
 from .._utils.checks import check_option
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.rng import Seed
@@ -180,7 +181,7 @@ def surrogate_test(
             analysis.request = _locking_behind(analysis.request, observed)
             with verbosity("error"):
                 judged, job = analysis.run(signals)
-        over_trials = "epochs" not in observed.dims and not signals.continuous
+        over_trials = not has_axis(observed, "epochs") and not signals.continuous
         surrogate = surrogate or ("trial_shuffle" if over_trials else "phase")
         if surrogate == "trial_shuffle":
             check_shuffled_trials(signals)

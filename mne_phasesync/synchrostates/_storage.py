@@ -15,6 +15,7 @@ from .._data.info import info_from_state, info_state
 from .._results.files import FileName, reading, write_file
 from .._results.formats import Format, refuse_unknown
 from ..decomposition import Hilbert, Morlet
+from ..decomposition._base import Decomposition, arguments_of
 
 MODEL_FORMAT = Format("synchrostates", migrations=())
 SEGMENTATION_FORMAT = Format("segmentation", migrations=())
@@ -27,11 +28,9 @@ def write_model(
     fname: FileName, settings: dict[str, Any], fitted: dict[str, Any], overwrite: bool
 ) -> None:
     """Write a model's constructor arguments and fitted attributes."""
-    decomposition, info = settings["decomposition"], fitted["info_"]
-    if type(decomposition) not in _DECOMPOSITIONS.values():
-        raise TypeError(f"Only Morlet and Hilbert can be saved, not {decomposition!r}.")
+    info = fitted["info_"]
     settings = settings | {
-        "decomposition": [type(decomposition).__name__, decomposition._arguments()],
+        "decomposition": _spell(settings["decomposition"]),
         "picks": None if settings["picks"] is None else info.ch_names,
         "rng": settings["rng"] if isinstance(settings["rng"], Integral) else None,
     }
@@ -39,6 +38,7 @@ def write_model(
         # JSON keeps the order of bands, and takes any text for a name.
         "settings": json.dumps(settings, default=np.generic.item),
         "info": json.dumps(info_state(info)),
+        "tfr_freqs": fitted.get("_tfr_freqs"),
         "n_samples_": fitted["n_samples_"],
         **{name: fitted[name] for name in _ARRAYS},
     }
@@ -50,8 +50,10 @@ def read_model(fname: FileName, make: type) -> Any:
     with reading(fname, MODEL_FORMAT) as state:
         settings = json.loads(state["settings"])
         refuse_unknown(fname, "setting", settings, signature(make).parameters)
-        decomposition = _build_decomposition(fname, *settings.pop("decomposition"))
-        model = make(decomposition, **settings)
+        spelt = settings.pop("decomposition")
+        freqs = state.get("tfr_freqs")
+        model = make(None if freqs else _build_decomposition(fname, *spelt), **settings)
+        model._tfr_freqs = freqs
         for name in ("n_samples_", *_ARRAYS):
             setattr(model, name, state[name])
         model.info_ = info_from_state(json.loads(state["info"]))
@@ -60,6 +62,14 @@ def read_model(fname: FileName, make: type) -> Any:
         if model.centroids_.shape != (model.n_states_, n_channels, n_channels):
             raise ValueError("The centroids do not fit the states and channels.")
     return model
+
+
+def _spell(decomposition: Decomposition | None) -> list[Any] | None:
+    if decomposition is None:  # the model was fitted on a TFR
+        return None
+    if type(decomposition) not in _DECOMPOSITIONS.values():
+        raise TypeError(f"Only Morlet and Hilbert can be saved, not {decomposition!r}.")
+    return [type(decomposition).__name__, arguments_of(decomposition)]
 
 
 def _build_decomposition(fname: FileName, name: str, arguments: dict[str, Any]) -> Any:

@@ -166,7 +166,7 @@ def _dead_in_turn():
 @pytest.mark.parametrize(
     ("make", "picks", "error", "message"),
     [
-        (lambda: noise(2, 100), None, TypeError, "RawArray"),
+        (lambda: noise(2, 100), None, TypeError, "as_mne"),
         (lambda: make_raw(noise(2, 100)).apply_hilbert(), None, TypeError, "complex"),
         (lambda: make_raw(noise(1, 100)), None, ValueError, "two channels"),
         (lambda: make_raw(noise(2, 99) * [[1], [0]]), None, ValueError, "the flat C1"),

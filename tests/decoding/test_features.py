@@ -200,7 +200,7 @@ def test_damage_is_found_in_any_batch():
         features = BandPowerFeatures(INFO, "beta").fit_transform(data)
     assert np.argwhere(np.isnan(features)).tolist() == [[140, 2]]
     data[120, 1, 7] = np.inf
-    with pytest.raises(ValueError, match="C1 of window 120"):
+    with pytest.raises(ValueError, match=r"C1, first at .* of window 120"):
         BandPowerFeatures(INFO, "beta").fit_transform(data)
 
 
@@ -292,7 +292,7 @@ def test_few_observations_warn():
         ("synchrony", {"padding": -1}, "0 or more"),
         ("synchrony", {"picks": "C0"}, "two channels"),
         ("synchrony", {"method": ["plv", "plv"]}, "same name"),
-        ("synchrony", {"decomposition": "alpha"}, "must be a Morlet"),
+        ("synchrony", {"decomposition": "alpha"}, "says where phase comes from"),
         ("fourier", {"method": "corr"}, "band-passed"),
         ("fourier", {"decomposition": mps.Fourier(8, 12)}, "1 Fourier segment"),
         ("power", {"bands": {"thin": (10.1, 10.2)}}, "none falls in band 'thin'"),
@@ -301,7 +301,11 @@ def test_few_observations_warn():
         ("power", {"info": None}, "mne.Info"),
         ("modes", {"picks": "C0"}, "two channels"),
         ("modes", {"kind": "phase"}, "kind must be"),
-        ("states", {"decomposition": mps.Fourier(8, 12)}, "need a Morlet"),
+        (
+            "states",
+            {"decomposition": mps.Fourier(8, 12)},
+            "needs a phase at every sample",
+        ),
     ],
 )
 def test_bad_settings_are_refused(name, settings, message):
@@ -321,7 +325,7 @@ def test_bad_data_are_refused():
         (X[:, :2], "all the channels"),
         (X[0], "all the channels"),
         (X * 1j, "complex"),
-        (np.where([[0], [1], [0]], np.nan, X), "C1 of window 0"),
+        (np.where([[0], [1], [0]], np.nan, X), "C1, first at .* of window 0"),
         (make_raw(X[0]), "cut_windows"),
         (make_epochs(X, 100), "100 Hz"),
         (make_epochs(X[:, :2]), "missing or marked bad in these epochs: C2"),
