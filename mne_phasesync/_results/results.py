@@ -86,7 +86,20 @@ class Results:
         if self._axes.averaged > 1:
             self.add(epoch, freq, time, self.to_linear(values))
             return
-        for array, rows, part in self._places(epoch, freq, time, values):
+        where = freq, slice(time, time + len(values[0]))
+        for array, rows, part in self._places(epoch, where, values):
+            array[rows] = part
+
+    def put_spectrum(
+        self, epoch: int, freqs: range, time: int, values: Sequence[np.ndarray]
+    ) -> None:
+        """Write each quantity's (frequency, pair) values at one time."""
+        if self._axes.averaged > 1:
+            sums = [each.sum(axis=0, keepdims=True) for each in self.to_linear(values)]
+            self.add(epoch, 0, time, sums)
+            return
+        where = slice(freqs.start, freqs.stop), time
+        for array, rows, part in self._places(epoch, where, values):
             array[rows] = part
 
     def to_linear(self, values: Sequence[np.ndarray]) -> list[np.ndarray]:
@@ -98,7 +111,8 @@ class Results:
         self, epoch: int, freq: int, time: int, values: Sequence[np.ndarray]
     ) -> None:
         """Add (time, pair) terms to the averages from ``time`` on."""
-        for array, rows, part in self._places(epoch, freq, time, values):
+        where = 0 if self._axes.faverage else freq, slice(time, time + len(values[0]))
+        for array, rows, part in self._places(epoch, where, values):
             array[rows] += part
 
     def claim(self, epoch: int, times: slice = slice(None)) -> np.ndarray:
@@ -147,16 +161,15 @@ class Results:
         return follows and not self._choice.listed
 
     def _places(
-        self, epoch: int, freq: int, time: int, values: Sequence[np.ndarray]
+        self, epoch: int, where: tuple[int | slice, ...], values: Sequence[np.ndarray]
     ) -> Iterator[tuple[np.ndarray, np.ndarray | slice, np.ndarray]]:
-        freq = 0 if self._axes.faverage else freq
-        times = slice(time, time + len(values[0]))
-        self._written[epoch, freq, times] = True
+        """Yield each (row, frequency or time) view, the rows to fill, and their values."""
+        self._written[epoch, *where] = True
         for quantity, array, part in zip(
             self._quantities, self._arrays, values, strict=True
         ):
             rows = self._upper if self._is_mirrored(quantity) else self._members
-            yield array[epoch, :, freq, times], rows, part.T
+            yield array[epoch, :, *where], rows, part.T
 
     def _finish(self, quantity: Quantity, array: np.ndarray) -> np.ndarray:
         if self._axes.averaged > 1:

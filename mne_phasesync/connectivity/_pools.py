@@ -17,7 +17,7 @@ from ..decomposition._coefficients import (
     extent,
     lengths_of,
 )
-from ..measures._evaluator import Evaluator, Values
+from ..measures._evaluator import Evaluator
 from ._streaming import Stream, evaluate_stream
 
 _GAP = 2**32  # keeps positions in different segments apart, even where they touch
@@ -91,18 +91,15 @@ class _Filler:
         block = stream.read(stream.parts[0], ALL_ROWS)
         for batch, freqs in enumerate(stream.batches):
             values = self.evaluator.evaluate(block[batch], stream.positions(batch))
-            self._put(pool, freqs, values)
+            self.results.put_spectrum(pool.epoch, freqs, pool.time, values)
             self.workers.advance(len(freqs))
 
     def fill_streamed(self, pool: Pool) -> None:
         stream = self.stream(pool)
         for batch, values in evaluate_stream(stream, self.evaluator, self.workers):
-            self._put(pool, stream.batches[batch], values)
-
-    def _put(self, pool: Pool, freqs: range, values: Values) -> None:
-        for place, freq in enumerate(freqs):
-            one = [each[place : place + 1] for each in values]
-            self.results.put(pool.epoch, freq, pool.time, one)
+            self.results.put_spectrum(
+                pool.epoch, stream.batches[batch], pool.time, values
+            )
 
     def stream(self, pool: Pool) -> Stream:
         """Plan a pool's observations in parts that a thread can hold."""

@@ -79,7 +79,8 @@ class Welch(Coefficients):
         data = self.signals.read_epochs(epochs, start, stop, rows)
         data *= 1 / self.scale[rows, None]
         cut = sliding_window_view(data, self._length, axis=-1)[..., :: self._hop, :]
-        flat = detrend(cut.copy().reshape(-1, self._length), self._order)
+        own = data[..., : self._length] if cut.shape[2] == 1 else cut.copy()
+        flat = detrend(own.reshape(-1, self._length), self._order)
         z = np.empty((len(self.freqs), len(flat), self.n_tapers), self.dtype)
         for place, taper in enumerate(self._tapers):
             z[..., place] = fft.rfft(flat * taper)[:, self._bins].T

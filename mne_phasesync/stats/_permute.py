@@ -1,6 +1,7 @@
 """Permuting trials between two conditions."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from .._results.derived import mean_over_epochs
 from .._results.layout import has_axis
 from .._results.quantities import from_linear, to_linear
 from .._utils.log import warn
-from .._utils.threads import Workers
+from .._utils.threads import Workers, single_blas_thread
 from ._alike import check_alike, check_same_names
 from ._analysis import Analysis
 from ._cells import Cells, subtract
@@ -105,10 +106,13 @@ class Permutations:
         for role, count, rng in schedule.rounds(round_size(self.cells)):
             tasks = self._source.tasks(relabel(self.sizes, count, rng))
             work = partial(self._work, role, tally)
-            maxima, total, weight = np.full(count, -np.inf), 0, 0
-            for best, own_total, own_weight in self._workers.map(work, tasks):
-                maxima = np.maximum(maxima, best)
-                total, weight = total + own_total, weight + own_weight
+            maxima = np.full(count, -np.inf)
+            total = weight = 0
+            with single_blas_thread() if self._workers.n_threads > 1 else nullcontext():
+                for best, own_total, own_weight in self._workers.map(work, tasks):
+                    maxima = np.maximum(maxima, best)
+                    total = total + own_total
+                    weight = weight + own_weight
             if tally:
                 tally.end_round(role, maxima)
             with np.errstate(invalid="ignore"):

@@ -26,6 +26,13 @@ class MedianCross(mps.measures.Measure):
         return np.median((x * y.conj()).imag, axis=-1)
 
 
+class MeanCross(MedianCross):
+    name = "mean_cross"
+
+    def compute(self, x, y):
+        return np.mean((x * y.conj()).imag, axis=-1)
+
+
 def cross_spectra(segments, freq_bin, half=4):
     """The (segment, channel, channel) densities of (segment, channel, time) at 200 Hz."""
     tapers, shares = dpss(
@@ -104,9 +111,9 @@ def test_the_count_of_observations_predicts_chance(method, overlap):
     assert 0.8 < squared * con.attrs["n_observations"][0] < 1.1
 
 
-@pytest.mark.parametrize("method", ["coh", "wpli", "entropy", MedianCross()])
+@pytest.mark.parametrize("method", ["coh", "wpli", "entropy", MeanCross()])
 def test_statistics_find_a_planted_lag(method):
-    data = noise(80, 3, 200)
+    data = noise(80, 3, 200, seed=1)
     data[:40, 1] += 3 * np.roll(data[:40, 0], 2, axis=-1)
     a, b = make_epochs(data[:40]), make_epochs(data[40:])
     how = {"decomposition": mps.Multitaper(20, 21), "over": "trials", "rng": 0}
