@@ -9,6 +9,7 @@ import mne
 import numpy as np
 
 from .._utils.checks import list_names
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, logger, verbosity, warn
 from ._montages import Montage, as_montage
 from ._names import Match, is_polygraphic, match_names, other_type
@@ -39,6 +40,7 @@ class Changes:
     doubts: list[str] = field(default_factory=list)
 
 
+@fill_doc
 def standardize_channels(
     inst: Any, montage: Montage | None = None, *, verbose: Verbose = None
 ) -> Any:
@@ -57,8 +59,7 @@ def standardize_channels(
     montage : str | mne.channels.DigMontage | None
         The cap, whose positions replace the recording's. None recognises 10-20 names
         and whole EGI and BioSemi caps, and keeps any positions that the recording has.
-    verbose : bool | str | int | None
-        The logging level, as in MNE.
+    %(verbose)s
 
     Returns
     -------

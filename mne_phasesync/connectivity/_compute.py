@@ -6,6 +6,7 @@ from .._data.adapters import RecordingOrTFR
 from .._data.pairs import Indices
 from .._data.picks import Picks
 from .._results.layout import Container
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from ..decomposition._base import Decomposition
 from ..measures._registry import Methods, get_measures, is_list
@@ -13,6 +14,7 @@ from ._job import Job
 from ._request import Request
 
 
+@fill_doc
 def compute_connectivity(
     inst: RecordingOrTFR,
     method: Methods,
@@ -37,14 +39,12 @@ def compute_connectivity(
 
     Parameters
     ----------
-    inst : mne.Epochs | mne.io.Raw
-        The data, preloaded or not. Flat channels, bad spans and constant stretches are
-        left out.
+    %(inst_or_tfr)s
+        Preloaded or not. Flat channels, bad spans and constant stretches are left out.
     method : str | Measure | list
         What is measured: ``"plv"``, ``"wpli"``, any other name from
         :func:`measures.available`, or a measure object. A list shares one transform.
-    decomposition : Morlet | Hilbert | Fourier
-        Where phase comes from.
+    %(decomposition)s
     over : "trials" | "time"
         What is averaged over. ``"trials"`` asks whether the lag at a moment repeats
         from trial to trial, and ``"time"`` whether it holds steady within a trial.
@@ -52,40 +52,26 @@ def compute_connectivity(
         The length of sliding windows in seconds. Over time, each window gives a value,
         and one that touches a bad span gives NaN. Over trials, the values of its
         samples are averaged.
-    step : float | None
-        Seconds from one window to the next. By default, ``window``. Both are rounded to
-        whole samples.
-    seed_channel : str | int | None
-        Compute only this channel against every channel, itself included.
-    indices : tuple of two lists | None
-        Compute only the pairs ``(seeds, targets)``, given by name or by position in
-        ``inst.ch_names``.
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels.
-    tmin, tmax : float | None
-        The time range, which is cut after the transform.
-    decim : int
-        Keep every ``decim``-th time of the result. Each value is computed as without it.
+    %(step)s
+        Both are rounded to whole samples.
+    %(seed_channel)s %(indices)s %(picks)s %(tmin_tmax)s %(decim)s
+        Each value is computed as without it.
     edges : "drop" | "keep"
         Whether the average over a whole epoch or recording leaves out the transform's
         edge zones. Results with a time axis keep every sample and record the zones.
-    faverage : bool
-        Whether to average the values of all the decomposition's frequencies into one.
+    %(faverage)s
     dtype : "float64" | "float32"
         The precision of the result and of the computation. Measures that count signs,
         bins or ranks are always computed in double precision.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+    %(n_jobs)s %(verbose_progress)s
 
     Returns
     -------
     con : mne-connectivity container | list
         One for each method. It has an axis of epochs for Epochs over time, and an axis
         of times with ``window``, or over trials unless the decomposition is
-        :class:`Fourier`. ``con.attrs["n_observations"]`` holds, by frequency, the
-        effective number of independent observations behind a value.
+        :class:`Fourier` or :class:`Multitaper`. ``con.attrs["n_observations"]`` holds, by
+        frequency, the effective number of independent observations behind a value.
 
     Examples
     --------

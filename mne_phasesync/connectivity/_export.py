@@ -9,8 +9,10 @@ import numpy as np
 from .._data.info import resampled_info
 from .._results.layout import Container
 from .._results.selection import Selection, info_of, pick_names
+from .._utils.docs import fill_doc
 
 
+@fill_doc
 def to_evoked(
     con: Container,
     info: mne.Info,
@@ -43,10 +45,7 @@ def to_evoked(
         The frequencies to average, both ends included.
     tmin, tmax : float | None
         The times to keep, both ends included. The edge zone is kept.
-    epoch : int | list of int | None
-        The positions of the epochs to average. By default, all.
-    part : "abs" | "real" | "imag" | "phase" | None
-        What to take of complex values, before averaging. By default, the magnitude.
+    %(epoch)s %(part)s
 
     Returns
     -------
@@ -80,6 +79,7 @@ def to_evoked(
     return evoked.shift_time(chosen.times[0], relative=False)
 
 
+@fill_doc
 def to_tfr(
     con: Container,
     info: mne.Info,
@@ -101,8 +101,8 @@ def to_tfr(
         A result with frequencies. Its epochs are averaged.
     info, seed_channel, picks, epoch, part
         As in :func:`to_evoked`.
-    fmin, fmax, tmin, tmax : float | None
-        The frequencies and times to keep, both ends included. The edge zone is kept.
+    %(fmin_fmax_tmin_tmax)s
+        The edge zone is kept.
 
     Returns
     -------

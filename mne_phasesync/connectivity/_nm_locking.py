@@ -9,6 +9,7 @@ from .._data.door import open_signals
 from .._data.signals import Signals
 from .._results.layout import Container
 from .._utils.checks import check_count, check_option
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from ..decomposition._base import Convolution, at_multiple
 from ..decomposition._convolved import Convolved
@@ -19,6 +20,7 @@ from ._job import Job
 from ._request import Request, check_keywords
 
 
+@fill_doc
 def compute_nm_locking(
     inst: Recording,
     ratio: tuple[int, int],
@@ -39,20 +41,16 @@ def compute_nm_locking(
 
     Parameters
     ----------
-    inst : mne.Epochs | mne.io.Raw
-        The data. One channel is enough.
+    %(inst)s
+        One channel is enough.
     ratio : tuple of int
         ``(n, m)``. With ``(2, 1)``, 10 Hz in the seed meets 20 Hz in the target.
     decomposition : Morlet | Hilbert
         Where the seeds' phase comes from.
-    over : "trials" | "time"
-        What is averaged over.
+    %(over)s
     method : "plv" | "entropy" | Measure | list
         How the spread is measured.
-    n_jobs : int | None
-        The number of threads.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(n_jobs)s %(verbose)s
     **options
         Any other keyword argument of :func:`compute_connectivity`.
 

@@ -10,8 +10,10 @@ from sklearn.decomposition import PCA
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._utils.checks import check_count
+from .._utils.docs import fill_doc
 
 
+@fill_doc
 class BandwisePCA(TransformerMixin, BaseEstimator):
     """Reduce each band's features to their own principal components [1]_.
 
@@ -58,8 +60,7 @@ class BandwisePCA(TransformerMixin, BaseEstimator):
         ----------
         X : array, shape (n_windows, n_features)
             The features, without NaN.
-        y : None
-            Ignored; it is there for scikit-learn.
+        %(y)s
 
         Returns
         -------

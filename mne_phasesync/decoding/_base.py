@@ -16,6 +16,7 @@ from .._data.reader import Reader
 from .._data.signals import Signals
 from .._results.selection import check_info
 from .._utils.checks import check_finite
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import CACHED_VALUES, blocks, check_fits
 from .._utils.threads import Workers
@@ -27,6 +28,7 @@ from ._input import WindowData, read_windows
 RowMaker = Callable[[list[int], np.ndarray], np.ndarray]
 
 
+@fill_doc
 class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
     """One row of features for each window, which no other window affects."""
 
@@ -43,10 +45,10 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
 
         Parameters
         ----------
-        X : Epochs | array, shape (n_windows, n_channels, n_times)
-            The windows. An array has all the channels of ``info``, in its order.
-        y : None
-            Ignored; it is there for scikit-learn.
+        X : Epochs | iterable of SourceEstimate | array
+            The windows. An array is (n_windows, n_channels, n_times), with all the channels
+            of ``info`` in its order. Only ``SynchronyFeatures`` takes a complex EpochsTFR.
+        %(y)s
 
         Returns
         -------
@@ -78,9 +80,8 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
 
         Parameters
         ----------
-        X : Epochs | array, shape (n_windows, n_channels, n_times)
-            Windows as long as those in :meth:`fit`. The channels of Epochs are found
-            by name.
+        X : Epochs | iterable of SourceEstimate | array
+            Windows as in :meth:`fit`, and as long. Except in arrays, channels go by name.
 
         Returns
         -------

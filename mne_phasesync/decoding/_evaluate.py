@@ -10,6 +10,7 @@ from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, ParameterGrid
 
 from .._utils.checks import check_count, check_finite, check_option, list_names
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.rng import Seed, make_rng
 from .._utils.threads import Workers
@@ -19,6 +20,7 @@ from ._rows import Rows
 from ._scores import balanced_accuracy
 
 
+@fill_doc
 def evaluate(
     estimator: Any,
     X: Any,
@@ -75,12 +77,11 @@ def evaluate(
         The level of the intervals.
     n_permutations : int
         How often to repeat everything with whole recordings relabelled, for a p-value.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of the folds and relabellings. The estimator keeps its own.
+    %(rng)s
+        It draws the folds and relabellings. The estimator keeps its own.
     n_jobs : int | None
         The number of folds fitted at once, in threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(verbose)s
 
     Returns
     -------

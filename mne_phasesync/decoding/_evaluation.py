@@ -9,6 +9,7 @@ import pandas as pd
 from sklearn import metrics
 
 from .._utils.checks import check_option
+from .._utils.docs import fill_doc
 from ._folds import Design
 from ._scores import balanced_accuracy, group_interval, mean_auc, recalls
 
@@ -43,6 +44,7 @@ class _Score(NamedTuple):
     classes: list[int]  # those that it rests on
 
 
+@fill_doc
 class Evaluation:
     """How well a classifier did on held-out data. Made by :func:`evaluate`.
 
@@ -232,10 +234,9 @@ class Evaluation:
         ----------
         by : "window" | "recording"
             What is classified.
-        axes : list of matplotlib.axes.Axes | None
-            Three axes. None makes a new figure.
-        show : bool
-            Whether to show the figure.
+        %(axes_list)s
+            Three axes.
+        %(show)s
 
         Returns
         -------

@@ -11,6 +11,7 @@ from .._data.picks import Picks
 from .._data.signals import Signals
 from .._data.windows import make_windows
 from .._utils.checks import check_option
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose
 from ..modes._hilbert import bin_edges, check_freqs, hilbert_power
 from ..modes._locking import Grid, mode_synchrony
@@ -20,6 +21,7 @@ from ._base import FixedFeatures, place_known
 from ._synchrony import list_pairs, name_freqs, name_pairs
 
 
+@fill_doc
 class ModeFeatures(FixedFeatures):
     """The power and the synchrony of empirical modes, by frequency [1]_.
 
@@ -31,8 +33,7 @@ class ModeFeatures(FixedFeatures):
 
     Parameters
     ----------
-    info : mne.Info
-        The channels and sampling rate of the windows.
+    %(info_windows)s
     freqs : array-like | None
         The centres of the bins in Hz, rising. By default 1, 2, ..., 30.
     kind : "both" | "power" | "synchrony"
@@ -46,14 +47,10 @@ class ModeFeatures(FixedFeatures):
         this share of the channel's standard deviation.
     n_sifts : int | None
         As in :func:`~mne_phasesync.compute_modes`.
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels of ``info``.
+    %(picks)s
     padding : float
         The seconds at each end of a window that are cropped after the sift.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(n_jobs)s %(verbose)s
 
     Attributes
     ----------

@@ -14,6 +14,7 @@ from sklearn.svm import SVC
 from .._data.picks import Picks
 from .._results.selection import check_info
 from .._utils.checks import check_count, check_option, check_positive
+from .._utils.docs import fill_doc
 from .._utils.rng import Seed, make_rng
 from ..decomposition._hilbert import Bands, Hilbert
 from ._bandwise import BandwisePCA
@@ -40,6 +41,7 @@ _CROSS_SUBJECT_BANDS = {
 }
 
 
+@fill_doc
 def make_mental_task_pipeline(
     info: mne.Info,
     features: str = "power",
@@ -60,8 +62,7 @@ def make_mental_task_pipeline(
 
     Parameters
     ----------
-    info : mne.Info
-        The channels and sampling rate of the windows.
+    %(info_windows)s
     features : "power" | "synchrony"
         What the perceptron reads.
     window : float | None
@@ -70,12 +71,8 @@ def make_mental_task_pipeline(
         For synchrony, the share of variance or the number of components in each band.
     bands : str | list of str | dict | None
         By default the paper's seven, which end at 70 Hz.
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels.
-    padding : float
-        The seconds of padding at each end of a window.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of the first weights.
+    %(picks)s %(padding)s %(rng)s
+        It draws the first weights.
 
     Returns
     -------
@@ -120,6 +117,7 @@ def make_mental_task_pipeline(
     return Pipeline([*steps, ("scale", StandardScaler()), ("classify", perceptron)])
 
 
+@fill_doc
 def make_consciousness_pipeline(
     info: mne.Info,
     features: str = "synchrony",
@@ -141,8 +139,7 @@ def make_consciousness_pipeline(
 
     Parameters
     ----------
-    info : mne.Info
-        The channels and sampling rate of the windows.
+    %(info_windows)s
     features : "synchrony" | "periodogram" | "hilbert"
         The mode synchrony of Fp1 and Fp2, or the power of Fp1 from its periodogram or
         from the Hilbert spectrum of its modes.
@@ -152,8 +149,7 @@ def make_consciousness_pipeline(
         For synchrony, the seconds behind each value, as in :class:`ModeFeatures`.
     picks : str | list | slice | None
         Other channels than the paper's, as in MNE.
-    padding : float
-        The seconds of padding at each end of a window.
+    %(padding)s
 
     Returns
     -------
@@ -194,6 +190,7 @@ def make_consciousness_pipeline(
     )
 
 
+@fill_doc
 def make_cross_subject_pipeline(
     info: mne.Info,
     *,
@@ -214,8 +211,7 @@ def make_cross_subject_pipeline(
 
     Parameters
     ----------
-    info : mne.Info
-        The channels and sampling rate of the windows.
+    %(info_windows)s
     synchrony : "tangent" | "plv" | None
         The block of synchrony: in tangent space, as plain phase-locking values, or none.
     power : bool
@@ -224,10 +220,7 @@ def make_cross_subject_pipeline(
         The inverse strength of the penalty.
     bands : str | list of str | dict | None
         By default 4-8, 8-12, 12-30 and 30-45 Hz.
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels.
-    padding : float
-        The seconds of padding at each end of a window.
+    %(picks)s %(padding)s
 
     Returns
     -------

@@ -11,12 +11,14 @@ from .._data.picks import Picks
 from .._data.signals import Signals
 from .._data.trend import detrend
 from .._utils.checks import check_count, check_option, check_positive
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose
 from ..decomposition._bands import check_below_nyquist
 from ..decomposition._hilbert import Bands, check_bands
 from ._base import FixedFeatures, place_known
 
 
+@fill_doc
 class BandPowerFeatures(FixedFeatures):
     r"""The power of each band and channel, from each window's periodogram.
 
@@ -29,8 +31,7 @@ class BandPowerFeatures(FixedFeatures):
 
     Parameters
     ----------
-    info : mne.Info
-        The channels and sampling rate of the windows.
+    %(info_windows)s
     bands : str | list of str | dict
         Band names, or ``{name: (low, high)}`` in Hz.
     relative : bool
@@ -45,14 +46,9 @@ class BandPowerFeatures(FixedFeatures):
         The order of the polynomial taken off first.
     window : float | None
         Use only this many seconds, from the middle of each window.
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels of ``info``.
-    padding : float
-        The seconds at each end of a window that are left out.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(picks)s %(padding)s
+        They are left out.
+    %(n_jobs)s %(verbose)s
 
     Attributes
     ----------

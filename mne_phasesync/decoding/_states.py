@@ -8,6 +8,7 @@ import numpy as np
 from .._data.door import screen_windows
 from .._data.picks import Picks
 from .._data.signals import Signals
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose
 from .._utils.rng import Seed
 from ..decomposition._base import Convolution
@@ -19,6 +20,7 @@ from ._synchrony import name_freqs
 _MOST_STATES = 10  # for the knee; a fixed number needs no scan beyond it
 
 
+@fill_doc
 class SynchrostateFeatures(WindowFeatures):
     """How much of each synchrostate a window holds.
 
@@ -32,8 +34,7 @@ class SynchrostateFeatures(WindowFeatures):
 
     Parameters
     ----------
-    info : mne.Info
-        The channels and sampling rate of the windows.
+    %(info_windows)s
     decomposition : Morlet | Hilbert
         Where phase comes from.
     n_states : int | "knee"
@@ -44,16 +45,9 @@ class SynchrostateFeatures(WindowFeatures):
         Random restarts of k-means.
     max_samples : int | None
         The most samples clustered, spread evenly over the training windows.
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels of ``info``.
-    padding : float
-        The seconds at each end of a window that are cropped after the transform.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of the restarts.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(picks)s %(padding_cropped)s %(rng)s
+        It draws the restarts.
+    %(n_jobs)s %(verbose)s
 
     Attributes
     ----------

@@ -12,6 +12,7 @@ from .._data.picks import Picks
 from .._data.signals import Signals
 from .._results.quantities import average
 from .._utils.checks import check_option
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose
 from ..connectivity._observations import count_over_time, warn_if_any_has_few
 from ..decomposition._base import Decomposition
@@ -30,6 +31,7 @@ _PARTS: dict[str, dict[str, Any]] = {
 _WHOLE = {"": np.asarray}
 
 
+@fill_doc
 class SynchronyFeatures(FixedFeatures):
     """Synchrony over time within each window, for each band and pair of channels.
 
@@ -40,24 +42,13 @@ class SynchronyFeatures(FixedFeatures):
 
     Parameters
     ----------
-    info : mne.Info
-        The channels and sampling rate of the windows.
+    %(info_windows)s
     method : str | Measure | list
         What is measured. A list shares one transform.
-    decomposition : Morlet | Hilbert | Fourier
-        Where phase comes from.
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels of ``info``.
-    padding : float
-        The seconds at each end of a window that are cropped after the transform.
+    %(decomposition)s %(picks)s %(padding_cropped)s
     edges : "drop" | "keep"
         Whether to leave out what the padding leaves of the transform's edge zones.
-    faverage : bool
-        Whether to average the values of all frequencies into one.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(faverage)s %(n_jobs)s %(verbose)s
 
     Attributes
     ----------

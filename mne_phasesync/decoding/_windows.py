@@ -14,6 +14,7 @@ from .._data.reader import Reader
 from .._data.signals import Signals
 from .._data.windows import Segment, to_samples
 from .._utils.checks import list_names
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.memory import check_fits
 from ._base import count_padding
@@ -63,6 +64,7 @@ class LabelledWindows:
         )
 
 
+@fill_doc
 def cut_windows(
     recordings: Sequence[Recording],
     labels: Sequence[Any],
@@ -81,24 +83,20 @@ def cut_windows(
 
     Parameters
     ----------
-    recordings : list of Raw | Epochs
+    recordings : list of Raw | Epochs | Evoked | SourceEstimate
         The data, at one sampling rate. Channels are matched by name; those that are
         missing or bad in any recording are left out of all, with a warning.
     labels : array-like
         The class of each recording.
     window : float
         The length of a window in seconds, without its padding.
-    step : float | None
-        Seconds from one window to the next. By default, ``window``.
+    %(step)s
     padding : float
         The seconds added at each end, for the transform to settle in.
     groups : array-like | None
         The group of each recording, usually its subject. By default each recording is
         its own group, which is right only if no subject has two.
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(picks)s %(verbose)s
 
     Returns
     -------

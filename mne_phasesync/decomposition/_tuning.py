@@ -108,8 +108,8 @@ def select_n_cycles(
 
     Parameters
     ----------
-    inst : mne.Epochs | mne.io.Raw
-        The data. One channel is enough.
+    inst : Raw | Epochs | Evoked | SourceEstimate | iterable of SourceEstimate
+        The data, as for :func:`compute_nm_locking`. One channel is enough.
     freqs : array-like | str
         Frequencies in Hz, or a band, as for :class:`Morlet`. They should reach well past
         the activity on both sides, since energy outside them goes unseen. Logarithmic

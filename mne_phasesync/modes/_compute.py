@@ -6,6 +6,7 @@ from .._data.adapters import Recording
 from .._data.door import open_signals
 from .._data.picks import Picks
 from .._data.signals import Signals
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from .._utils.rng import Seed
@@ -16,6 +17,7 @@ from ._settings import Progress, Settings
 from ._sift import Sifted, sift, warn_if_capped
 
 
+@fill_doc
 def compute_modes(
     inst: Recording,
     method: str = "multivariate",
@@ -38,8 +40,8 @@ def compute_modes(
 
     Parameters
     ----------
-    inst : mne.Epochs | mne.io.Raw
-        The data. Each epoch, or each stretch between bad spans, is sifted alone.
+    %(inst)s
+        Each epoch, or each stretch between bad spans, is sifted alone.
     method : str
         ``"bivariate"`` (two channels; Rilling et al. 2007), ``"multivariate"`` (Rehman
         and Mandic 2010) and ``"noise_assisted"`` sift the channels together, so that a
@@ -61,14 +63,9 @@ def compute_modes(
     n_noise : int | None
         The number of noise signals. ``"ensemble"`` sifts with each added and with it
         subtracted (default 10); ``"noise_assisted"`` makes each a channel (default 2).
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of the noise.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+    %(picks)s %(rng)s
+        It draws the noise.
+    %(n_jobs)s %(verbose_progress)s
 
     Returns
     -------

@@ -15,6 +15,7 @@ from .._results.files import FileName, reading, write_file
 from .._results.formats import refuse_unknown
 from .._results.selection import pick_names
 from .._utils.checks import check_count, check_finite
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from . import _hilbert
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 _PLOTTED_CHANNELS = 2
 
 
+@fill_doc
 class Modes:
     """Empirical modes and their residual, from :func:`compute_modes`.
 
@@ -165,7 +167,7 @@ class Modes:
     def to_mne(
         self, modes: Any = None, *, residual: bool = False, verbose: Verbose = None
     ) -> mne.io.BaseRaw | mne.BaseEpochs:
-        """Add up some modes, as the kind of object that was sifted.
+        """Add up some modes, as a Raw if one was sifted, and otherwise as Epochs.
 
         Parameters
         ----------
@@ -173,8 +175,7 @@ class Modes:
             The modes, counted from 0. None takes all.
         residual : bool
             Whether to add the residual.
-        verbose : bool | str | int | None
-            The log level, as in MNE.
+        %(verbose)s
 
         Returns
         -------
@@ -203,8 +204,7 @@ class Modes:
         freqs : array-like
             The centres of the bins in Hz, rising. Edges lie midway between them, and a
             lone bin is 1 Hz wide.
-        decim : int
-            Keep every ``decim``-th time.
+        %(decim)s
 
         Returns
         -------
@@ -271,10 +271,9 @@ class Modes:
             The position of the epoch.
         tmin, tmax : float | None
             The time range in seconds.
-        axes : list of matplotlib.axes.Axes | None
-            Where to draw: two more axes than those channels have modes.
-        show : bool
-            Whether to show the figure.
+        %(axes_list)s
+            Two more axes than those channels have modes.
+        %(show)s
 
         Returns
         -------
@@ -308,8 +307,7 @@ class Modes:
         ----------
         fname : path-like
             The file, by convention ending in ``-modes.h5``.
-        overwrite : bool
-            Whether to replace a file that exists.
+        %(overwrite)s
 
         Raises
         ------
@@ -393,13 +391,13 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
+@fill_doc
 def read_modes(fname: FileName) -> Modes:
     """Read what :meth:`Modes.save` wrote.
 
     Parameters
     ----------
-    fname : path-like
-        The file.
+    %(fname)s
 
     Returns
     -------

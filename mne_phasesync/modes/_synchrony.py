@@ -16,6 +16,7 @@ from .._results.provenance import Provenance, warn_if_few
 from .._results.quantities import Quantity
 from .._results.results import Axes, Results
 from .._utils.checks import check_option
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from .._utils.rng import Seed
@@ -31,6 +32,7 @@ _QUANTITY = Quantity("mode_synchrony", "Mode synchrony", "unsigned", "symmetric"
 _OBSERVATIONS_A_CYCLE = 0.65
 
 
+@fill_doc
 def compute_mode_synchrony(
     inst: Recording,
     freqs: Any,
@@ -64,15 +66,14 @@ def compute_mode_synchrony(
 
     Parameters
     ----------
-    inst : mne.Epochs | mne.io.Raw
-        The data. Flat channels, bad spans and constant stretches are left out.
+    %(inst)s
+        Flat channels, bad spans and constant stretches are left out.
     freqs : array-like
         The centres of the frequency bins in Hz, rising. Edges lie midway between them,
         and a lone bin is 1 Hz wide.
     window : float
         The length of the sliding windows in seconds. One that touches a bad span is NaN.
-    step : float | None
-        Seconds from one window to the next. By default, ``window``.
+    %(step)s
     threshold : float
         A mode counts in a window only if, in both channels, its mean amplitude reaches
         this share of the channel's standard deviation in that epoch or good stretch.
@@ -85,23 +86,16 @@ def compute_mode_synchrony(
         As in :func:`compute_modes`.
     n_noise : int | None
         As in :func:`compute_modes`.
-    seed_channel : str | int | None
-        Compute only this channel against every channel. Against itself it gives 1.
-    indices : tuple of two lists | None
-        Compute only the pairs ``(seeds, targets)``, given by name or by position in
-        ``inst.ch_names``.
-    picks : str | list | slice | None
-        The channels, as in MNE. By default, the good data channels.
+    %(seed_channel)s
+        Against itself it gives 1.
+    %(indices)s %(picks)s
     tmin, tmax : float | None
         The time range, which is cut after the sift.
     decim : int
         Keep every ``decim``-th window.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of the noise of ``"noise_assisted"``.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+    %(rng)s
+        It draws the noise of ``"noise_assisted"``.
+    %(n_jobs)s %(verbose_progress)s
 
     Returns
     -------

@@ -12,6 +12,7 @@ from .._results.layout import Container
 from .._results.quantities import Quantity
 from .._results.selection import Selection
 from .._utils.checks import check_option, check_positive
+from .._utils.docs import fill_doc
 from .._utils.memory import BLOCK_VALUES, blocks
 from .._utils.rng import Seed, make_rng
 from ._graph import CHANNEL_METRICS, NETWORK_METRICS, Graph, keep_strongest
@@ -19,6 +20,7 @@ from ._graph import CHANNEL_METRICS, NETWORK_METRICS, Graph, keep_strongest
 _AXES = "epochs", "freqs", "times"
 
 
+@fill_doc
 def network_metrics(
     con: Container | Sequence[Container],
     metrics: str | Sequence[str] | None = None,
@@ -69,12 +71,7 @@ def network_metrics(
         over first. The others get a network for each entry.
     picks : list of str | list of int | None
         The channels, by name or by position in ``con.names``. None is all.
-    fmin, fmax, tmin, tmax : float | None
-        The frequencies and times to use, both ends included.
-    epoch : int | list of int | None
-        The positions of the epochs to use. None is all.
-    edges : "drop" | "keep"
-        Whether an average over times leaves out the edge zone.
+    %(fmin_fmax_tmin_tmax)s %(epoch)s %(edges_average)s
     part : "abs" | "real" | "imag" | None
         What to take of complex values. None is the magnitude.
     signed : "abs" | "positive" | None
@@ -85,8 +82,8 @@ def network_metrics(
         directions that differ.
     density : float | None
         The share of the pairs to keep, the strongest, with their weights. None is all.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of the Louvain method's order of nodes.
+    %(rng)s
+        It draws the Louvain method's order of nodes.
 
     Returns
     -------

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .._results.files import FileName
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, logger, verbosity, warn
 from .._utils.rng import Seed
 from ..channels._montages import Montage
@@ -14,6 +15,7 @@ from ._study import run_study
 Names = str | int | Sequence[str | int] | None
 
 
+@fill_doc
 def make_report(
     files: FileName | Iterable[FileName] | None = None,
     out: FileName = "phasesync-report",
@@ -79,15 +81,14 @@ def make_report(
         The number of synchrostates.
     n_permutations : int
         Permutations for the comparison of conditions.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness. Results are reused only if it gives the same seed.
+    %(rng)s
+        Results are reused only if it gives the same seed.
     n_jobs : int | None
         The cores to use: a process for each recording, and threads with those to spare.
         None follows :class:`joblib.parallel_config`, also to a Dask cluster.
     scheduler : str | None
         The address of a Dask scheduler, whose workers see the files at the same paths.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(verbose)s
 
     Returns
     -------

@@ -4,6 +4,7 @@ import mne
 import numpy as np
 
 from .._utils.checks import check_count, check_not_negative, check_positive
+from .._utils.docs import fill_doc
 from .._utils.rng import Seed, make_rng
 from ..channels._montages import Montage
 from ._background import make_background
@@ -18,6 +19,7 @@ _RISE_SECONDS = 0.1
 _EVENT_ID = {"face": 1, "gabor": 2}
 
 
+@fill_doc
 def simulate_flicker(
     montage: Montage = "GSN-HydroCel-129",
     *,
@@ -40,8 +42,7 @@ def simulate_flicker(
 
     Parameters
     ----------
-    montage : str | mne.channels.DigMontage
-        The cap; all its channels are simulated.
+    %(montage)s
     freq : float
         The flicker's frequency in Hz.
     n_trials : int
@@ -57,10 +58,7 @@ def simulate_flicker(
     jitter : float
         The standard deviation in radians of the response's phase from trial to trial.
         The sources share it.
-    sfreq : float
-        The sampling rate in Hz.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness.
+    %(sfreq)s %(rng)s
 
     Returns
     -------

@@ -11,6 +11,7 @@ from .._data.door import open_signals
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._utils.checks import check_option
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
@@ -26,6 +27,7 @@ KINDS = ("trial_shuffle", *_WITHIN_SEGMENT)
 _WORKING_COPIES = 8  # of one segment, at the most
 
 
+@fill_doc
 def make_surrogate(
     inst: Recording,
     kind: str,
@@ -39,9 +41,9 @@ def make_surrogate(
 
     Parameters
     ----------
-    inst : Epochs | Raw
-        The data. Each epoch, or each good stretch of a Raw, is treated alone. Bad
-        spans, constant stretches and the epochs that hold one stay as they are.
+    %(inst)s
+        Each epoch, or each good stretch of a Raw, is treated alone. Bad spans, constant
+        stretches and the epochs that hold one stay as they are.
     kind : str
         What is done, to each channel alone unless said otherwise:
 
@@ -57,22 +59,19 @@ def make_surrogate(
           locking and what is not stationary or not Gaussian.
         - ``"iaaft"`` is like ``"phase"``, but keeps the values exactly and the power
           spectrum nearly [2]_.
-    picks : str | array-like | slice | None
-        The channels to change, as in MNE. None takes the good data channels.
+    %(picks)s
+        Only these are changed.
     match_ends : bool
         All kinds but ``"trial_shuffle"`` join the last sample to the first. If True,
         and that step is over five times the RMS step between samples, the line through
         both ends stays in place and only the rest is changed. A drift then cannot leak
         into higher frequencies; what is said to be kept holds for that rest.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(rng)s %(verbose)s
 
     Returns
     -------
     Epochs | Raw
-        The surrogate, loaded in memory.
+        The surrogate, loaded in memory. An Evoked or source estimates give Epochs.
 
     Notes
     -----

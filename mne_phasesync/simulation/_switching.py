@@ -13,6 +13,7 @@ from .._utils.checks import (
     check_not_negative,
     check_positive,
 )
+from .._utils.docs import fill_doc
 from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
 from ._background import power_law_noise
@@ -23,6 +24,7 @@ _RMS_VOLTS = 1e-5
 _BYTES_A_SAMPLE = 160  # while the rhythms and the noise are shaped
 
 
+@fill_doc
 def simulate_switching_pair(
     spans: Sequence[tuple[float, float]] = ((2.0, 4.0), (6.0, 8.0)),
     *,
@@ -59,10 +61,7 @@ def simulate_switching_pair(
     n_epochs : int | None
         The number of epochs, which all switch at the same times. None gives a Raw, with
         the spans annotated as ``"coupled"``.
-    sfreq : float
-        The sampling rate in Hz.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness.
+    %(sfreq)s %(rng)s
 
     Returns
     -------

@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from .._utils.checks import check_count, check_not_negative, check_positive
+from .._utils.docs import fill_doc
 from .._utils.rng import Seed, make_rng
 from ..channels._montages import Montage
 from ._background import make_background
@@ -65,6 +66,7 @@ class SynchrostateTruth:
         )
 
 
+@fill_doc
 def simulate_synchrostate_epochs(
     montage: Montage = "spherical_1020",
     *,
@@ -92,8 +94,8 @@ def simulate_synchrostate_epochs(
 
     Parameters
     ----------
-    montage : str | mne.channels.DigMontage
-        The cap; all its channels are simulated. The default has 21, of the 10-20 system.
+    %(montage)s
+        The default has 21, of the 10-20 system.
     n_states : int | None
         The number of states. None is 3, or as many as ``patterns`` has rows.
     freq : float
@@ -117,10 +119,7 @@ def simulate_synchrostate_epochs(
         The states in the order they are visited. None visits each once, from 0 up.
     padding : float
         Seconds of background alone before and after the states, which begin at time 0.
-    sfreq : float
-        The sampling rate in Hz.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness.
+    %(sfreq)s %(rng)s
 
     Returns
     -------
@@ -165,6 +164,7 @@ def simulate_synchrostate_epochs(
     return epochs, truth
 
 
+@fill_doc
 def simulate_synchrostate_raw(
     montage: Montage = "spherical_1020",
     *,
@@ -185,8 +185,7 @@ def simulate_synchrostate_raw(
 
     Parameters
     ----------
-    montage : str | mne.channels.DigMontage
-        The cap; all its channels are simulated.
+    %(montage)s
     n_states : int | None
         The number of states. None is 3, or as many as ``patterns`` has rows.
     freq : float
@@ -204,10 +203,7 @@ def simulate_synchrostate_raw(
     sequence : sequence of int | None
         An order of states, repeated to the end. None visits each once, from 0 up, and
         from then on moves to any other state with equal probability.
-    sfreq : float
-        The sampling rate in Hz.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness.
+    %(sfreq)s %(rng)s
 
     Returns
     -------

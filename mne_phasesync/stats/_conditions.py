@@ -12,6 +12,7 @@ from .._data.pairs import Indices
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._results.layout import Container, raveled
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.rng import Seed
 from .._utils.threads import Workers
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@fill_doc
 @dataclass(frozen=True, eq=False, repr=False)
 class ConditionComparison(PValues):
     """The result of :func:`compare_conditions`.
@@ -132,13 +134,10 @@ class ConditionComparison(PValues):
             Connections whose average differs at this level are marked.
         picks : str | list | slice | None
             The channels on the maps, all of one type.
-        sphere : float | array | str | None
-            The head's sphere, as in :func:`mne.viz.plot_topomap`.
-        axes : list of matplotlib.axes.Axes | None
-            Where to draw: four, or three for angles and complex values, which have no
-            cumulative distribution.
-        show : bool
-            Whether to show the figure.
+        %(sphere)s %(axes_list)s
+            Four, or three for angles and complex values, which have no cumulative
+            distribution.
+        %(show)s
 
         Returns
         -------
@@ -183,6 +182,7 @@ class ConditionComparison(PValues):
         return f"<ConditionComparison | {' | '.join(parts)}>"
 
 
+@fill_doc
 def compare_conditions(
     a: RecordingOrTFR,
     b: RecordingOrTFR,
@@ -216,18 +216,16 @@ def compare_conditions(
 
     Parameters
     ----------
-    a, b : mne.Epochs
+    a, b : Epochs | iterable of SourceEstimate | EpochsTFR
         Separate trials of one subject, with the same channels, times and sampling rate.
-        Unequal trial counts warn.
+        Unequal trial counts warn. Wrap arrays with :func:`~mne_phasesync.as_mne`.
     method : str | Measure | callable
-        One measure, as in :func:`~mne_phasesync.compute_connectivity`. Or a function
-        from Epochs to a container with values for each epoch; it then takes the place
-        of ``decomposition``, ``over`` and the arguments from ``window`` to ``faverage``.
-    decomposition : Morlet | Hilbert | Fourier
-        Where phase comes from.
-    over : "trials" | "time"
-        What a value is computed over. With ``"time"``, a condition's value is the mean
-        of its epochs' values.
+        One measure, as in :func:`~mne_phasesync.compute_connectivity`. Or a function from
+        Epochs to a container with values for each epoch; it then takes the place of
+        ``decomposition``, ``over`` and the arguments from ``window`` to ``faverage``. It
+        gets Epochs for source estimates.
+    %(decomposition)s %(over)s
+        With ``"time"``, a condition's value is the mean of its epochs' values.
     n_permutations : int
         The number of permutations.
     correction : "max" | "fdr" | None
@@ -238,12 +236,7 @@ def compare_conditions(
         the averages behind :math:`D` leave out the edge zones.
     labels : tuple of str | None
         The conditions' names. By default, their events' names, or "a" and "b".
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+    %(rng)s %(n_jobs)s %(verbose_progress)s
 
     Returns
     -------

@@ -13,6 +13,7 @@ from .._results.derived import mean_over_epochs
 from .._results.layout import Container, axes_of, has_axis, raveled
 from .._results.quantities import Quantity, average, from_linear, to_linear
 from .._utils.checks import check_count, check_option
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
@@ -74,6 +75,7 @@ class GroupComparison(PValues):
         )
 
 
+@fill_doc
 def compare_groups(
     a: Sequence[Container],
     b: Sequence[Container],
@@ -109,12 +111,10 @@ def compare_groups(
         For clusters: which of the results' channels are neighbours, as from
         :func:`mne.channels.find_ch_adjacency`. Connections are neighbours if they share
         one end and their other ends are. None clusters over frequency and time alone.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness.
+    %(rng)s
     n_jobs : int | None
         The number of MNE's jobs. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(verbose)s
 
     Returns
     -------

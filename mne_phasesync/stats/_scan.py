@@ -14,6 +14,7 @@ from .._data.picks import Picks
 from .._data.signals import Signals
 from .._results.provenance import warn_if_few
 from .._utils.checks import check_positive
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.rng import Seed
 from .._utils.threads import Workers
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 _Grid = tuple[list[Any], list[float], list[float]]  # windows, frequencies, cycles
 
 
+@fill_doc
 @dataclass(frozen=True, eq=False, repr=False)
 class CycleScan:
     """The result of :func:`scan_n_cycles`.
@@ -92,8 +94,7 @@ class CycleScan:
             Candidates whose corrected p-value is at most this get a dot.
         axes : matplotlib.axes.Axes | list of Axes | None
             Where to draw, one for each window length.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------
@@ -124,6 +125,7 @@ class CycleScan:
         )
 
 
+@fill_doc
 def scan_n_cycles(
     a: Recording,
     b: Recording,
@@ -154,15 +156,14 @@ def scan_n_cycles(
 
     Parameters
     ----------
-    a, b : mne.Epochs
+    a, b : Epochs | iterable of SourceEstimate
         The conditions, as for :func:`compare_conditions`.
     method : str | Measure
         One measure with real values that are not angles.
     freqs : float | array-like | str | Morlet
         The frequencies to try, as for :class:`~mne_phasesync.Morlet`. A ``Morlet`` lends
         its frequencies and its ``detrend``.
-    over : "trials" | "time"
-        What a value is computed over.
+    %(over)s
     n_cycles : float | array-like
         The numbers of cycles to try, the paper's m.
     window : float | None | list of these
@@ -171,12 +172,7 @@ def scan_n_cycles(
         The number of permutations.
     seed_channel, indices, picks, tmin, tmax, decim, edges
         As in :func:`compare_conditions`.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+    %(rng)s %(n_jobs)s %(verbose_progress)s
 
     Returns
     -------

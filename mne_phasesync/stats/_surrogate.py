@@ -16,6 +16,7 @@ from .._results.layout import Container, has_axis
 from .._results.quantities import Quantity
 from .._results.records import quantity_of
 from .._utils.checks import check_option
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.rng import Seed
 from .._utils.threads import Workers
@@ -76,6 +77,7 @@ class SurrogateResult(PValues):
         )
 
 
+@fill_doc
 def surrogate_test(
     inst: RecordingOrTFR,
     method: Any,
@@ -109,17 +111,15 @@ def surrogate_test(
 
     Parameters
     ----------
-    inst : mne.Epochs | mne.io.Raw
-        The data, of one condition.
+    %(inst_or_tfr)s
+        One condition only. A TFR allows only trial shuffles, with ``over="trials"``.
     method : str | Measure | callable
-        One measure, as in :func:`~mne_phasesync.compute_connectivity`. Or a function
-        from an MNE object to a container, such as a ``functools.partial`` of
+        One measure, as in :func:`~mne_phasesync.compute_connectivity`. Or a function from
+        an MNE object to a container, such as a ``functools.partial`` of
         :func:`~mne_phasesync.compute_wavelet_coherence`; it then takes the place of
-        ``decomposition``, ``over`` and the arguments from ``window`` to ``faverage``.
-    decomposition : Morlet | Hilbert | Fourier
-        Where phase comes from.
-    over : "trials" | "time"
-        What a value is computed over.
+        ``decomposition``, ``over`` and the arguments from ``window`` to ``faverage``. It
+        gets Epochs for an Evoked or source estimates.
+    %(decomposition)s %(over)s
     surrogate : str | None
         A kind of :func:`~mne_phasesync.simulation.make_surrogate`. By default,
         ``"trial_shuffle"`` over trials, which asks for more synchrony than the stimulus
@@ -133,12 +133,9 @@ def surrogate_test(
         rate, over all connections, frequencies, times and epochs; or neither.
     window, step, seed_channel, indices, picks, tmin, tmax, decim, edges, faverage
         As in :func:`~mne_phasesync.compute_connectivity`.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of randomness.
-    n_jobs : int | None
-        The number of threads; a function sets its own. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE. From ``"info"`` down, long work shows a progress bar.
+    %(rng)s %(n_jobs)s
+        A function sets its own.
+    %(verbose_progress)s
 
     Returns
     -------

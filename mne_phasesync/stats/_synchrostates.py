@@ -9,6 +9,7 @@ import numpy as np
 from .._data.adapters import Recording
 from .._data.door import open_signals
 from .._utils.checks import check_count
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
@@ -24,6 +25,7 @@ from ._synchrostates_rings import make_rings
 _SAMPLES_A_STATE = 4  # thinning leaves at least this many, where the data have them
 
 
+@fill_doc
 def synchrostate_test(
     model: Synchrostates,
     inst: Recording,
@@ -45,17 +47,17 @@ def synchrostate_test(
     model : Synchrostates
         The settings to test. It need not be fitted, and is not changed; any fit, and
         its ``rng``, are ignored. Choose the settings before you look at the data.
-    inst : Epochs | Raw
-        One recording.
+    %(inst)s
+        It is one recording.
     n_surrogates : int
         The surrogates for each p-value, which cannot fall below
         ``1 / (1 + n_surrogates)``.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of the surrogates and of the restarts of k-means.
-    n_jobs : int | None
-        The number of threads; None takes the model's. It does not change the result.
-    verbose : bool | str | int | None
-        The log level, as in MNE; None takes the model's.
+    %(rng)s
+        It draws the surrogates and the restarts of k-means.
+    %(n_jobs)s
+        None takes the model's.
+    %(verbose)s
+        None takes the model's.
 
     Returns
     -------

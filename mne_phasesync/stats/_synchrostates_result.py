@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._utils.docs import fill_doc
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -17,6 +19,7 @@ _TITLES = {
 }
 
 
+@fill_doc
 @dataclass(frozen=True, eq=False, repr=False)
 class SynchrostateTest:
     """The result of :func:`synchrostate_test`, which says how to read it.
@@ -83,8 +86,7 @@ class SynchrostateTest:
         ----------
         axes : matplotlib.axes.Axes | list of matplotlib.axes.Axes | None
             Two for a trial average, and otherwise one. None makes a new figure.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------

@@ -14,6 +14,7 @@ from .._data.signals import Signals
 from .._results.files import FileName
 from .._results.layout import Container
 from .._utils.checks import check_count, check_option
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, logger, verbosity
 from .._utils.rng import Seed, make_rng
 from ..decomposition._base import Decomposition
@@ -30,6 +31,7 @@ from ._source import PatternSource, name_order, require_freqs
 from ._storage import read_model, write_model
 
 
+@fill_doc
 class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
     r"""Find the few patterns of phase differences that a recording switches between.
 
@@ -42,8 +44,7 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
 
     Parameters
     ----------
-    decomposition : Morlet | Hilbert | None
-        Where phase comes from. None is for complex TFRs, which hold their own.
+    %(decomposition_samples)s
     n_states : int | "knee"
         The number of states. The knee is the number whose cost lies farthest below the
         straight line from 1 state to ``max_states``. It is never 1.
@@ -56,10 +57,7 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         ``"absolute"`` averages :math:`|\phi_i - \phi_j|` instead, each phase in
         :math:`(-\pi, \pi]`, which is our reading of [1]_. A constant lag then jumps in
         every cycle, and these jumps can pass for states.
-    picks : str | array-like | slice | None
-        The channels, as in MNE. None takes the good data channels.
-    tmin, tmax : float | None
-        The time range in seconds, cut after the transform.
+    %(picks)s %(tmin_tmax)s
     decim : int
         Keep the pattern at every ``decim``-th sample.
     n_init : int
@@ -68,12 +66,9 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         The most samples clustered. Of more, this many are taken, spread evenly over
         the data; :meth:`predict` still labels all. None clusters all, in memory that
         grows with the square of their number.
-    rng : None | int | numpy.random.Generator | numpy.random.RandomState
-        The source of the restarts.
-    n_jobs : int | None
-        The number of threads. It does not change the result.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(rng)s
+        It draws the restarts.
+    %(n_jobs)s %(verbose)s
 
     Attributes
     ----------
@@ -151,11 +146,10 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
 
         Parameters
         ----------
-        inst : Epochs | Raw | list
-            The data. Each recording in a list has equal weight, and the channels are
-            those usable in all.
-        y : None
-            Ignored; it is there for scikit-learn.
+        %(inst_or_tfr)s
+            Or a list of recordings: each has equal weight, and the channels are those
+            usable in all.
+        %(y)s
 
         Returns
         -------
@@ -191,9 +185,9 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
 
         Parameters
         ----------
-        inst : Epochs | Raw
-            Data with the model's channels, in any order. ``tmin``, ``tmax`` and
-            ``decim`` apply as in :meth:`fit`.
+        %(inst_or_tfr)s
+            It needs the model's channels, in any order. ``tmin``, ``tmax`` and ``decim``
+            apply as in :meth:`fit`.
         min_duration : float | None
             The shortest run allowed, in seconds. Of all sequences that keep to it, the
             one nearest to the patterns is returned. Good stretches that are shorter
@@ -220,9 +214,9 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
 
         Parameters
         ----------
-        inst : Epochs | Raw | list
-            As for :meth:`predict`. The results of a list, which is how scikit-learn's
-            cross-validation passes Epochs, are joined along the first axis.
+        %(inst_or_tfr)s
+            As for :meth:`predict`, or a list of recordings, which is how scikit-learn's
+            cross-validation passes Epochs. Their results are joined along the first axis.
 
         Returns
         -------
@@ -247,8 +241,8 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
 
         Parameters
         ----------
-        inst : Epochs | Raw
-            The data, as for :meth:`predict`.
+        %(inst_or_tfr)s
+            As for :meth:`predict`.
         segmentation : Segmentation | None
             Which samples belong to which state. None labels every sample of ``inst``,
             whatever ``decim``. Labels from the average of other trials avoid the bias.
@@ -285,12 +279,12 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
 
         Parameters
         ----------
-        inst : Epochs | Raw | list
-            The data.
+        %(inst_or_tfr)s
+            Or a list of recordings.
         n_splits : int
             The number of random splits, after that of the first half against the last.
-        rng : None | int | numpy.random.Generator | numpy.random.RandomState
-            The source of the splits and restarts. None is the model's ``rng``.
+        %(rng)s
+            It draws the splits and restarts. None is the model's ``rng``.
 
         Returns
         -------
@@ -320,8 +314,7 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         ----------
         fname : path-like
             The file, by custom ending in ``.h5``.
-        overwrite : bool
-            Whether to replace an existing file.
+        %(overwrite)s
         """
         self._check_unchanged()
         write_model(fname, self.get_params(), dict(vars(self)), overwrite)
@@ -380,13 +373,13 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
                 )
 
 
+@fill_doc
 def read_synchrostates(fname: FileName) -> Synchrostates:
     """Read what :meth:`Synchrostates.save` wrote.
 
     Parameters
     ----------
-    fname : path-like
-        The file.
+    %(fname)s
 
     Returns
     -------

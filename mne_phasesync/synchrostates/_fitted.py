@@ -12,6 +12,7 @@ from .._data.picks import Picks
 from .._results.layout import Container
 from .._results.selection import info_of, pick_names
 from .._utils.checks import check_option
+from .._utils.docs import fill_doc
 from ._maps import state_maps
 from ._matching import check_order, match_states, on_shared_channels
 from ._source import name_order
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _KINDS = ("phase", "strength", "absolute")
 
 
+@fill_doc
 class FittedStates:
     """The methods of :class:`Synchrostates` that read no recording."""
 
@@ -167,14 +169,9 @@ class FittedStates:
         max_phase : float | None
             Where the phase scale ends, in radians. None is the whole circle, unless all
             phases lie within a quarter turn of 0: then the scale is narrowed to them.
-        sphere : float | array-like | str | None
-            The head's outline, as for :func:`mne.viz.plot_topomap`.
-        colorbar : bool
-            Whether to draw the colour scale.
-        axes : list of matplotlib.axes.Axes | None
-            One for each state. None makes a new figure.
-        show : bool
-            Whether to show the figure.
+        %(sphere)s %(colorbar)s %(axes_list)s
+            One for each state.
+        %(show)s
 
         Returns
         -------
@@ -236,10 +233,7 @@ class FittedStates:
 
         Parameters
         ----------
-        axes : matplotlib.axes.Axes | None
-            Where to draw. None makes a new figure.
-        show : bool
-            Whether to show the figure.
+        %(axes)s %(show)s
 
         Returns
         -------

@@ -11,6 +11,7 @@ from matplotlib.patheffects import withStroke
 
 from .._results.layout import Container
 from .._results.selection import Selection
+from .._utils.docs import fill_doc
 from ._node_colors import NO_COLOR, NodeColors, choose_node_colors
 from ._ring import arrange
 from ._strongest import choose_strongest
@@ -23,6 +24,7 @@ _ARROW_LENGTH = 0.07  # in radii
 _ARROW_SHIFT = 0.02  # radians, so that opposite arrows do not hide each other
 
 
+@fill_doc
 def plot_connectivity_circle(
     con: Container,
     *,
@@ -53,25 +55,18 @@ def plot_connectivity_circle(
 
     Parameters
     ----------
-    con : mne-connectivity container
-        The result. The chosen frequencies, times and epochs are averaged.
+    %(con_plot)s
     n_connections : int | None
         How many connections to draw at most. None draws all.
     picks : list of str | list of int | None
         The nodes and their order, by name or by position in ``con.names``.
-    fmin, fmax, tmin, tmax, epoch, edges, part
-        What to average, as in :func:`plot_connectivity_topomap`.
-    mask : array of bool | None
-        Shaped as ``con``'s raveled or dense data. A connection is drawn only if at least
-        one of the values averaged for it is in the mask.
+    %(fmin_fmax_tmin_tmax)s %(epoch)s %(edges_average)s %(part)s %(mask_lines)s
     node_colors : list | dict | list of mne.Label | None
         A colour for each of ``con.names``, colours by name, or labels, which are matched
         by name. Other nodes have the colour of the label that they were computed from,
         or grey.
-    cmap, vlim, colorbar, show
-        How to draw, as in :func:`plot_connectivity_topomap`.
-    axes : matplotlib.axes.Axes | None
-        Where to draw: ordinary axes, not polar ones.
+    %(cmap)s %(vlim)s %(colorbar)s %(show)s %(axes)s
+        Ordinary axes, not polar ones.
 
     Returns
     -------

@@ -12,12 +12,14 @@ from .._results.links import Links
 from .._results.records import quantity_of
 from .._results.selection import Selection
 from .._utils.checks import check_count, check_finite
+from .._utils.docs import fill_doc
 from ._style import Limits, finish, plain
 from ._tfr import plot_connectivity_tfr
 
 _ARROW_INCHES = 0.15
 
 
+@fill_doc
 def plot_wavelet_coherence(
     con: Container,
     pair: Sequence[str | int] | None = None,
@@ -50,18 +52,15 @@ def plot_wavelet_coherence(
         ``output="complex"``; a real result is drawn without them.
     pair : tuple of (str | int, str | int) | None
         The seed and the target. It may be left out if there is only one pair.
-    mask : array of bool | None
-        The values to draw a contour around, such as ``p_values.get_data() < 0.05``,
-        shaped as ``con``'s raveled or dense data.
+    %(mask)s
+        A contour is drawn around them.
     arrows : tuple of (int, int) | None
         The most arrows along time and along frequency. None draws none.
     arrow_threshold : float
         Arrows are left out below this coherence, where phase means little.
-    fmin, fmax, tmin, tmax
-        The ranges to draw.
-    epoch : int | list of int | None
-        The epochs, by default all. Colours show their mean magnitude. Arrows show their
-        complex mean, and so vanish where the epochs' phases disagree.
+    %(fmin_fmax_tmin_tmax)s %(epoch)s
+        Colours show their mean magnitude. Arrows show their complex mean, and so vanish
+        where the epochs' phases disagree.
     yscale, cmap, vlim, colorbar, axes, show
         How and where to draw, as in :func:`plot_connectivity_tfr`.
 

@@ -12,6 +12,7 @@ from matplotlib.patheffects import withStroke
 
 from .._results.layout import Container
 from .._results.selection import Selection, pick_names
+from .._utils.docs import fill_doc
 from ._layout import Head, positioned_info, project_head
 from ._strongest import choose_strongest
 from ._style import (
@@ -28,6 +29,7 @@ _ARROW_SHIFT = (
 )
 
 
+@fill_doc
 def plot_connectivity_head(
     con: Container,
     info: mne.Info,
@@ -58,23 +60,15 @@ def plot_connectivity_head(
 
     Parameters
     ----------
-    con : mne-connectivity container
-        The result. The chosen frequencies, times and epochs are averaged.
-    info : mne.Info
-        The info of the data behind ``con``, with the channels' positions.
+    %(con_plot)s %(info_con)s
     n_connections : int | None
         How many connections to draw at most. None draws all.
     picks, fmin, fmax, tmin, tmax, epoch, edges, part
         What to average, as in :func:`plot_connectivity_topomap`.
-    mask : array of bool | None
-        Shaped as ``con``'s raveled or dense data. A connection is drawn only if at least
-        one of the values averaged for it is in the mask.
-    cmap, vlim, colorbar
-        The colours, as in :func:`plot_connectivity_topomap`.
+    %(mask_lines)s %(cmap)s %(vlim)s %(colorbar)s
     show_names : bool
         Whether to name the channels that have a connection drawn.
-    sphere, axes, show
-        Where to draw, as in :func:`plot_connectivity_topomap`.
+    %(sphere)s %(axes)s %(show)s
 
     Returns
     -------

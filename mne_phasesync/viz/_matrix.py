@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from .._results.layout import Container
 from .._results.selection import Selection
+from .._utils.docs import fill_doc
 from ._node_colors import NodeColors, choose_node_colors
 from ._style import (
     NO_VALUE,
@@ -29,6 +30,7 @@ _MOST_CELLS = 2000**2  # of a matrix of chosen pairs; more than a figure has pix
 _STRIP = 0.02  # the width of the nodes' colours, as a share of the axes
 
 
+@fill_doc
 def plot_connectivity_matrix(
     con: Container,
     *,
@@ -58,20 +60,15 @@ def plot_connectivity_matrix(
 
     Parameters
     ----------
-    con : mne-connectivity container
-        The result. The chosen frequencies, times and epochs are averaged.
+    %(con_plot)s
     picks : list of str | list of int | None
         The channels and their order, by name or by position in ``con.names``.
-    fmin, fmax, tmin, tmax, epoch, edges, part
-        What to average, as in :func:`plot_connectivity_topomap`.
-    mask : array of bool | None
-        The values to mark, shaped as ``con``'s raveled or dense data. A pair gets a dot
-        if at least one of the values averaged for it is in the mask.
+    %(fmin_fmax_tmin_tmax)s %(epoch)s %(edges_average)s %(part)s %(mask)s
+        A pair gets a dot if at least one of the values averaged for it is in the mask.
     node_colors : list | dict | list of mne.Label | None
         The colours beside the names, as in :func:`plot_connectivity_circle`. By default,
         those of the labels that ``con`` was computed from, if any.
-    cmap, vlim, colorbar, axes, show
-        How and where to draw, as in :func:`plot_connectivity_topomap`.
+    %(cmap)s %(vlim)s %(colorbar)s %(axes)s %(show)s
 
     Returns
     -------

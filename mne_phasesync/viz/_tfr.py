@@ -13,6 +13,7 @@ from .._results.layout import Container, is_listed
 from .._results.links import Links
 from .._results.selection import Reduced, Selection
 from .._utils.checks import check_option
+from .._utils.docs import fill_doc
 from ._style import (
     NO_VALUE,
     PHASE_TICKS,
@@ -30,6 +31,7 @@ from ._style import (
 _FEW_POINTS = 30  # up to here, a curve shows its points
 
 
+@fill_doc
 def plot_connectivity_tfr(
     con: Container,
     pair: Sequence[str | int] | None = None,
@@ -60,11 +62,8 @@ def plot_connectivity_tfr(
     pair : tuple of (str | int, str | int) | None
         The seed and the target, by name or by position in ``con.names``. By default, the
         mean of the result's pairs, without those of a channel with itself.
-    fmin, fmax, tmin, tmax, epoch, part
-        What to draw, as in :func:`plot_connectivity_topomap`.
-    mask : array of bool | None
-        The values to outline, shaped as ``con``'s raveled or dense data. An average of
-        pairs or epochs is marked if at least one of its values is in the mask.
+    %(fmin_fmax_tmin_tmax)s %(epoch)s %(part)s %(mask)s
+        They are outlined; an average of pairs or epochs, if at least one of its values is.
     yscale : "auto" | "linear" | "log"
         The frequency axis. ``"auto"`` is logarithmic if the frequencies are so spaced,
         and gives each band a row of its own.

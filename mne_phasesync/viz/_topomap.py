@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from .._results.layout import Container
 from .._results.selection import Selection, pick_names
+from .._utils.docs import fill_doc
 from ._layout import FEWEST_FOR_A_MAP, Head, draw_topomap, positioned_info, project_head
 from ._style import (
     Limits,
@@ -25,6 +26,7 @@ _MOST_MAPS = 60
 _MOST_COLUMNS = 6
 
 
+@fill_doc
 def plot_connectivity_topomap(
     con: Container,
     info: mne.Info,
@@ -54,11 +56,9 @@ def plot_connectivity_topomap(
 
     Parameters
     ----------
-    con : mne-connectivity container
-        The result. The chosen frequencies, times and epochs are averaged, skipping NaN,
-        and angles on the circle.
-    info : mne.Info
-        The info of the data behind ``con``, with the channels' positions.
+    %(con_plot)s
+        NaN is skipped, and angles are averaged on the circle.
+    %(info_con)s
     seed_channel : str | int | None
         The seed, by name or by position in ``con.names``. By default, the one that
         ``con`` was computed for; if there is none, strengths are drawn.
@@ -66,30 +66,13 @@ def plot_connectivity_topomap(
         Draw a map at the sample nearest to each of up to 60 times, on one colour scale.
     picks : str | list | slice | None
         The channels, as in MNE, all of one type. By default, all those of ``con``.
-    fmin, fmax, tmin, tmax : float | None
-        The frequencies and times to use, both ends included. By default, all.
-    epoch : int | list of int | None
-        The positions of the epochs to use. By default, all.
-    edges : "drop" | "keep"
-        Whether an average over time leaves out the transform's edge zone.
-    part : "abs" | "real" | "imag" | "phase" | None
-        What to take of complex values, before averaging. By default, the magnitude.
-    mask : array of bool | None
-        The values to mark, such as the significant ones, shaped as ``con``'s raveled or
-        dense data. A channel gets a dot if at least one of the values averaged for it is
-        in the mask, which is no test of the average.
-    cmap : str | matplotlib.colors.Colormap | None
-        By default sequential, diverging or cyclic, as suits the measure.
-    vlim : tuple of (float | None, float | None)
-        The ends of the colour scale.
-    colorbar : bool
-        Whether to draw the colour bar.
-    sphere : float | array | str | None
-        The head's sphere, as in :func:`mne.viz.plot_topomap`.
+    %(fmin_fmax_tmin_tmax)s %(epoch)s %(edges_average)s %(part)s %(mask)s
+        A channel gets a dot if at least one of the values averaged for it is in the mask,
+        which is no test of the average.
+    %(cmap)s %(vlim)s %(colorbar)s %(sphere)s
     axes : matplotlib.axes.Axes | list of Axes | None
         Where to draw, one for each map.
-    show : bool
-        Whether to show the figure.
+    %(show)s
 
     Returns
     -------

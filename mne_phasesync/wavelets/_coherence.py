@@ -15,6 +15,7 @@ from .._results.layout import Container
 from .._results.quantities import Quantity
 from .._results.results import Axes, Results
 from .._utils.checks import check_dtype, check_not_negative, check_option
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.threads import Workers
 from ..decomposition._decompose import decompose
@@ -32,6 +33,7 @@ _QUANTITIES = {
 _REFUSED_BELOW, _WARNED_BELOW = 1.1, 1.5
 
 
+@fill_doc
 def compute_wavelet_coherence(
     inst: Recording,
     morlet: Morlet,
@@ -61,8 +63,8 @@ def compute_wavelet_coherence(
 
     Parameters
     ----------
-    inst : mne.Epochs | mne.io.Raw
-        The data. Bad spans and spoilt epochs give NaN.
+    %(inst)s
+        Bad spans and spoilt epochs give NaN.
     morlet : Morlet
         The wavelets, at frequencies with any spacing.
     smooth_time : float
@@ -78,10 +80,7 @@ def compute_wavelet_coherence(
         after the smoothing.
     dtype : "float64" | "float32"
         The precision of the result. It is always computed in double precision.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(n_jobs)s %(verbose)s
 
     Returns
     -------

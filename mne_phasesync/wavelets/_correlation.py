@@ -11,6 +11,7 @@ from .._results.provenance import warn_if_few
 from .._results.quantities import Quantity
 from .._results.results import Axes, Results
 from .._utils.checks import check_count, check_option, check_positive
+from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.threads import Workers
 from ..decomposition._coefficients import Coefficients, lengths_of
@@ -28,6 +29,7 @@ _QUANTITIES = {
 _SHRINK = "decim, a shorter max_lag or fewer frequencies"
 
 
+@fill_doc
 def compute_wavelet_correlation(
     inst: Recording,
     morlet: Morlet,
@@ -55,8 +57,8 @@ def compute_wavelet_correlation(
 
     Parameters
     ----------
-    inst : mne.Epochs | mne.io.Raw
-        The data. Each epoch has its own values, and the good segments of a Raw are pooled.
+    %(inst)s
+        Each epoch has its own values, and the good segments of a Raw are pooled.
     morlet : Morlet
         The wavelets.
     max_lag : float
@@ -70,10 +72,7 @@ def compute_wavelet_correlation(
         Keep every ``decim``-th lag, counted from 0.
     edges : "drop" | "keep"
         Whether the sums leave out the wavelets' edge zones.
-    n_jobs : int | None
-        The number of threads. The result does not depend on it.
-    verbose : bool | str | int | None
-        The log level, as in MNE.
+    %(n_jobs)s %(verbose)s
 
     Returns
     -------
