@@ -74,7 +74,12 @@ for method, ax in zip(["plv", "wpli"], axes, strict=True):
     significant = test.p_values.get_data("dense")[..., 0] <= 0.05
     found[method] = np.argwhere(np.triu(significant)).tolist()
     mps.viz.plot_connectivity_matrix(
-        test.observed, mask=test.mask(), node_colors=colors, vlim=(0, 1), axes=ax
+        test.observed,
+        mask=test.mask(),
+        node_colors=colors,
+        vlim=(0, 1),
+        axes=ax,
+        show=False,
     )
 assert [2, 3] in found["plv"]  # the mere mixture
 assert found["wpli"] == [[0, 1]]  # the planted coupling, and nothing else

@@ -103,6 +103,11 @@ def _refuse_not_finite(signals: Signals, found: Findings, unit: str, cure: str) 
         return
     rows, where = found.not_finite
     names = list_names(signals.ch_names[row] for row in rows)
+    if isinstance(signals.reader, TFRReader):
+        raise ValueError(
+            f"NaN or Inf in the TFR of {names}. MNE's transform spreads them from any BAD "
+            "span over all times. Pass the Raw or Epochs and a decomposition instead."
+        )
     epoch = "" if signals.continuous else f" of {unit} {where.epoch}"
     other_cure = (
         "annotate the span as BAD" if signals.continuous else f"drop the {unit}"

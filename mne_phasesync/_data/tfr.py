@@ -1,15 +1,19 @@
 """The adapter of complex time-frequency objects."""
 
+from functools import cached_property
+
 import numpy as np
 from mne.time_frequency import BaseTFR, EpochsTFR, RawTFR
 
 from .reader import Reader, Trials
 
+_ROUNDING = 1e-10  # of a channel's peak; far more than an FFT leaves on a constant
+
 
 class TFRReader(Reader):
     """Reads coefficients that the user has computed.
 
-    Its real rows, which serve for screening alone, are the sums of their real parts.
+    Its real rows, which serve for screening alone, are the real parts at one frequency.
     """
 
     def __init__(self, tfr: BaseTFR) -> None:
@@ -29,17 +33,27 @@ class TFRReader(Reader):
         self.n_tapers = self._data.shape[2]
         self._weights = np.ones((1, len(self.freqs)))
         if self.n_tapers > 1:
+            if tfr.weights.shape[1] != len(self.freqs):
+                raise ValueError(
+                    "This TFR was cropped in frequency, and MNE has kept the tapers' "
+                    "weights of all frequencies. Compute it at the frequencies you want."
+                )
             self._weights = tfr.weights / np.linalg.norm(tfr.weights, axis=0)
 
     def read(
         self, epochs: np.ndarray, rows: np.ndarray, start: int, stop: int
     ) -> np.ndarray:
-        """Return something like the band-passed signals."""
-        total = np.zeros((len(epochs), len(rows), stop - start))
-        for freq in range(len(self.freqs)):
-            z = self.read_coefficients(epochs, rows, start, stop, freq)
-            total += z.real.sum(axis=-1)
-        return total
+        """Return the fastest band's signal, rounded so that dead stretches stand still."""
+        fastest = int(self.freqs.argmax())
+        signal = self._data[:, :, 0, fastest, start:stop][epochs[:, None], rows].real
+        step = _ROUNDING * self._peaks[epochs[:, None], rows, None]
+        return np.round(signal / np.where(step > 0, step, 1)) * step
+
+    @cached_property
+    def _peaks(self) -> np.ndarray:
+        """Each epoch's and channel's largest coefficient; NaN if any is."""
+        peaks = [[np.abs(channel).max() for channel in epoch] for epoch in self._data]
+        return np.where(np.isfinite(peaks), np.array(peaks, float), np.nan)
 
     def read_coefficients(
         self, epochs: np.ndarray, rows: np.ndarray, start: int, stop: int, freq: int

@@ -11,6 +11,7 @@ HELD_VALUES = 2**21  # numbers that a thread holds from one block to the next
 STORE_BYTES = 2**27  # one array that all threads share
 
 _ALWAYS_FITS = 2**26  # bytes; asking the system costs more than small work does
+_USABLE_SHARE = 0.9  # of free memory; the work needs room beside what was counted
 _CONTAINER_LIMITS = (
     "/sys/fs/cgroup/memory.max",
     "/sys/fs/cgroup/memory/memory.limit_in_bytes",
@@ -19,10 +20,10 @@ _CONTAINER_LIMITS = (
 
 def check_fits(n_bytes: float, what: str, advice: str) -> None:
     """Raise MemoryError if ``what`` needs more than is free; ``advice`` shrinks it."""
-    if n_bytes > _ALWAYS_FITS and n_bytes > (free := _free_bytes()):
+    if n_bytes > _ALWAYS_FITS and n_bytes > _USABLE_SHARE * (free := _free_bytes()):
         raise MemoryError(
             f"{what} would take {n_bytes / 1e9:,.1f} GB of memory, and "
-            f"{free / 1e9:,.1f} GB are free. {advice}"
+            f"{_USABLE_SHARE * free / 1e9:,.1f} GB are free to use. {advice}"
         )
 
 

@@ -1,7 +1,7 @@
 """What the feature transformers share: their input, their columns, and damaged data."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from typing import Any, Self
 
 import mne
@@ -10,6 +10,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._data.adapters import adapt
 from .._data.door import check_channel_count, open_windows, screen_windows
 from .._data.picks import Picks, resolve_picks
 from .._data.reader import Reader
@@ -103,6 +104,23 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
                 "Use fewer channels, frequencies or windows.",
             )
             return self._compute(*screen_windows(self._open(reader)))
+
+    def fit_transform(self, X: WindowData, y: Any = None) -> np.ndarray:
+        """Fit and transform, reading a generator only once.
+
+        Parameters
+        ----------
+        X, y
+            As for :meth:`fit`.
+
+        Returns
+        -------
+        array, shape (n_windows, n_features)
+            As from :meth:`transform`.
+        """
+        if isinstance(X, Generator):
+            X = adapt(X)
+        return self.fit(X).transform(X)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Name the columns, as ``"measure|band|channels"``.

@@ -10,7 +10,7 @@ from .._data.adapters import RecordingOrTFR, adapt, is_estimate_list
 from .._data.reader import ArrayReader, Reader, Trials
 from .._utils.checks import list_names
 
-WindowData: TypeAlias = RecordingOrTFR | list[mne.BaseEpochs] | ArrayLike
+WindowData: TypeAlias = RecordingOrTFR | list[mne.BaseEpochs] | Reader | ArrayLike
 
 
 def read_windows(X: WindowData, info: mne.Info, ch_names: list[str]) -> Reader:
@@ -18,7 +18,12 @@ def read_windows(X: WindowData, info: mne.Info, ch_names: list[str]) -> Reader:
     if isinstance(X, list | tuple) and X and isinstance(X[0], mne.BaseEpochs):
         # This is how scikit-learn's splitters hand over Epochs.
         return _join([read_windows(each, info, ch_names) for each in X], ch_names)
-    if not (hasattr(X, "times") or hasattr(X, "__next__") or is_estimate_list(X)):
+    if not (
+        isinstance(X, Reader)
+        or hasattr(X, "times")
+        or hasattr(X, "__next__")
+        or is_estimate_list(X)
+    ):
         return _read_array(np.asarray(X), info)
     reader = adapt(X)
     if reader.trials is None:

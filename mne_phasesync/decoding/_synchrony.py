@@ -108,7 +108,7 @@ class SynchronyFeatures(FixedFeatures):
         self._averaged = self.faverage
         self._fitted_with = self.decomposition, self.edges
         coefficients, usable = self._decompose(signals)
-        self._freqs = coefficients.freqs
+        self._fitted_on = coefficients.origin, coefficients.freqs.tolist()
         counts = count_over_time(self._measures, coefficients, lengths_of([usable]))
         advice = "Use longer windows, or a decomposition that is shorter in time."
         warn_if_any_has_few(self._measures, counts, coefficients.freqs, advice)
@@ -138,11 +138,11 @@ class SynchronyFeatures(FixedFeatures):
 
     def _compute(self, signals: Signals, intact: np.ndarray) -> np.ndarray:
         coefficients, usable = self._decompose(signals)
-        if self._fitted_with[0] is None and not np.array_equal(
-            coefficients.freqs, self._freqs
-        ):
+        given = coefficients.origin, coefficients.freqs.tolist()
+        if self._fitted_with[0] is None and given != self._fitted_on:
             raise ValueError(
-                "This TFR has other frequencies than that in fit. Compute both alike."
+                "This TFR has another method or other frequencies than "
+                "that in fit. Compute both alike."
             )
         pairs_of = cache(list_pairs)
 

@@ -87,7 +87,7 @@ class Measure(ABC):
                 "trials": ("epoch", "Pass more epochs, or use over='time'"),
                 "time": ("sample", "Use a longer window or time range"),
                 "segments": (
-                    "Fourier segment",
+                    "segment",
                     "Give the decomposition a shorter segment",
                 ),
             }[over]

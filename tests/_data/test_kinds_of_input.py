@@ -342,3 +342,35 @@ def test_windows_may_move_by_one_sample(method):
     z = reference.morlet(raw.get_data(), 200, FREQS, 4, detrend=False)[:, 1]
     expected = [reference.MEASURES[method](*z[:, at : at + 200]) for at in range(61)]
     assert_allclose(con.get_data("dense")[0, 1, 1], expected)
+
+
+def test_what_is_dead_in_the_data_is_found_in_their_tfr():
+    padded = DATA.copy()
+    padded[:3, :, 150:] = 0
+    with pytest.warns(RuntimeWarning, match="3 of 10 epochs are left out"):
+        con = plv(tfr_of(epochs_of(padded)), None)
+    assert_allclose(con.get_data(), plv(epochs_of(DATA[3:])).get_data(), atol=1e-10)
+    dead = DATA.copy()
+    dead[:, 1] = 3e-5
+    with pytest.raises(ValueError, match=r"Constant stretches.* in C1:.*bads"):
+        plv(tfr_of(epochs_of(dead)), None)
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")  # MNE, on its own NaN
+def test_a_tfr_that_would_mislead_is_refused():
+    raw = make_raw(noise(2, 2000)).set_annotations(mne.Annotations(3, 1, "BAD"))
+    with pytest.raises(ValueError, match="Pass the Raw"):
+        mps.compute_connectivity(tfr_of(raw), "plv", over="time")
+    tapered = tfr_of(epochs_of(), "multitaper")
+    plv_features = mps.decoding.SynchronyFeatures(tapered.info, "plv", edges="keep")
+    with pytest.raises(ValueError, match="another method"):
+        plv_features.fit(tfr_of(epochs_of())).transform(tapered)
+    with pytest.raises(ValueError, match="cropped in frequency"):
+        plv(tapered.crop(fmin=30), None)
+
+
+def test_features_read_a_generator_once():
+    info = mps.as_mne(estimates()).info
+    plv_features = mps.decoding.SynchronyFeatures(info, "plv", MORLET)
+    found = plv_features.fit_transform(estimates())
+    assert_array_equal(found, plv_features.transform(DATA))

@@ -62,7 +62,7 @@ def test_segments_avoid_bad_spans_and_count_for_less_when_they_overlap():
     ("method", "fourier", "message"),
     [
         ("gma", mps.Fourier(8, 12, segment=0.5), "band-passed.*Morlet or Hilbert"),
-        ("coh", mps.Fourier(8, 12), "1 Fourier segment"),
+        ("coh", mps.Fourier(8, 12), "gets 1 segment"),
         ("coh", mps.Fourier(8, 12, segment=9), "shorter segment"),
         ("coh", mps.Fourier(8.2, 9.8, segment=0.5), "steps of 2 Hz"),
         ("coh", mps.Fourier(8, 100, segment=0.5), "Nyquist"),

@@ -294,7 +294,7 @@ def test_few_observations_warn():
         ("synchrony", {"method": ["plv", "plv"]}, "same name"),
         ("synchrony", {"decomposition": "alpha"}, "says where phase comes from"),
         ("fourier", {"method": "corr"}, "band-passed"),
-        ("fourier", {"decomposition": mps.Fourier(8, 12)}, "1 Fourier segment"),
+        ("fourier", {"decomposition": mps.Fourier(8, 12)}, "gets 1 segment"),
         ("power", {"bands": {"thin": (10.1, 10.2)}}, "none falls in band 'thin'"),
         ("power", {"bands": {"high": (90, 110)}}, "Nyquist"),
         ("power", {"window": 3}, "must lie between"),

@@ -114,7 +114,7 @@ def test_the_count_of_observations_predicts_chance(method, overlap):
 @pytest.mark.parametrize("method", ["coh", "wpli", "entropy", MeanCross()])
 def test_statistics_find_a_planted_lag(method):
     data = noise(80, 3, 200, seed=1)
-    data[:40, 1] += 3 * np.roll(data[:40, 0], 2, axis=-1)
+    data[:40, 1] = 0.3 * data[:40, 1] + 0.95 * np.roll(data[:40, 0], 2, axis=-1)
     a, b = make_epochs(data[:40]), make_epochs(data[40:])
     how = {"decomposition": mps.Multitaper(20, 21), "over": "trials", "rng": 0}
     test = mps.stats.compare_conditions(a, b, method, n_permutations=99, **how)
