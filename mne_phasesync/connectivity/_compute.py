@@ -56,9 +56,11 @@ def compute_connectivity(
         Both are rounded to whole samples.
     %(seed_channel)s %(indices)s %(picks)s %(tmin_tmax)s %(decim)s
         Each value is computed as without it.
-    edges : "drop" | "keep"
+    edges : "drop" | "keep" | "isolate"
         Whether the average over a whole epoch or recording leaves out the transform's
         edge zones. Results with a time axis keep every sample and record the zones.
+        ``"keep"`` also admits data that lie wholly in a zone, and ``"isolate"``
+        transforms each ``window`` by itself, as Wan et al. did. Both then warn.
     %(faverage)s
     dtype : "float64" | "float32"
         The precision of the result and of the computation. Measures that count signs,

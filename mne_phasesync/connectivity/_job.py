@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._data.door import require_waveform
 from .._data.pairs import Pairs, choose_pairs, group_pairs
 from .._data.signals import Signals
 from .._data.windows import make_windows
@@ -16,7 +17,8 @@ from .._results.results import Axes, Results
 from .._utils.checks import check_dtype
 from .._utils.threads import Workers
 from ..decomposition._coefficients import Coefficients, lengths_of
-from ..decomposition._decompose import decompose
+from ..decomposition._decompose import decompose, require_convolution
+from ..decomposition._isolated import Isolated
 from ..measures._base import describe
 from ..measures._evaluator import Evaluator
 from ..measures._needs import precision_for
@@ -114,7 +116,15 @@ class Job:
         dtype = precision_for(self.request.measures, check_dtype(self.request.dtype))
         if self._decomposer:
             return self._decomposer(signals, dtype)
-        return decompose(signals, self.request.decomposition, dtype, self._lengths)
+        decomposition = self.request.decomposition
+        if self.request.edges == "isolate":
+            require_waveform(signals.reader, "edges='isolate'")
+            convolution = require_convolution(decomposition)
+            return Isolated(signals, convolution, self.windows, dtype)
+        keeps = self.request.edges == "keep"
+        return decompose(
+            signals, decomposition, dtype, self._lengths, allow_short=keeps
+        )
 
     def _count_observations(self) -> list[np.ndarray]:
         measures = self.request.measures
@@ -164,6 +174,7 @@ class Job:
         warn_if_any_has_few(
             self.request.measures, self._counts, coefficients.freqs, advice
         )
+        coefficients.warn_if_short()
         if self._drop_edges:
             coefficients.warn_if_edges_unknown(self.span)
 

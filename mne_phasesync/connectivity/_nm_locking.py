@@ -78,6 +78,7 @@ def compute_nm_locking(
     request = Request(
         measures=get_measures(method), decomposition=decomposition, over=over, **options
     )
+    check_option("edges", request.edges, ("drop", "keep"))
     for measure in request.measures:
         check_option("The method of n:m locking", measure.name, ("plv", "entropy"))
 

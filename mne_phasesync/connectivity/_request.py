@@ -39,7 +39,11 @@ class Request:
     def __post_init__(self) -> None:
         check_decomposition(self.decomposition)
         check_option("over", self.over, ("trials", "time"))
-        check_option("edges", self.edges, ("drop", "keep"))
+        check_option("edges", self.edges, ("drop", "keep", "isolate"))
+        if self.edges == "isolate" and self.window is None:
+            raise ValueError(
+                "edges='isolate' transforms each window alone: give window."
+            )
         check_option("faverage", self.faverage, (False, True))
         check_dtype(self.dtype)
 

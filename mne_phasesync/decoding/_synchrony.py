@@ -48,6 +48,7 @@ class SynchronyFeatures(FixedFeatures):
     %(decomposition)s %(picks)s %(padding_cropped)s
     edges : "drop" | "keep"
         Whether to leave out what the padding leaves of the transform's edge zones.
+        ``"keep"`` also admits windows that lie wholly in a zone, with a warning.
     %(faverage)s %(n_jobs)s %(verbose)s
 
     Attributes
@@ -112,6 +113,7 @@ class SynchronyFeatures(FixedFeatures):
         counts = count_over_time(self._measures, coefficients, lengths_of([usable]))
         advice = "Use longer windows, or a decomposition that is shorter in time."
         warn_if_any_has_few(self._measures, counts, coefficients.freqs, advice)
+        coefficients.warn_if_short()
         if self.edges == "drop":
             coefficients.warn_if_edges_unknown(self._span)
         self.bands_ = _name_bands(coefficients, self.faverage)
@@ -127,7 +129,9 @@ class SynchronyFeatures(FixedFeatures):
         """Return the coefficients, and the samples that count at each frequency."""
         decomposition, edges = self._fitted_with
         length = self._span[1] - self._span[0]
-        coefficients = decompose(signals, decomposition, lengths=[length])
+        coefficients = decompose(
+            signals, decomposition, lengths=[length], allow_short=edges == "keep"
+        )
         usable = coefficients.usable(signals.segments[0], self._span, edges == "drop")
         return coefficients, usable
 

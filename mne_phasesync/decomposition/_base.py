@@ -49,8 +49,13 @@ class Convolution(Decomposition, ABC):
     """A decomposition with a coefficient at every sample."""
 
     @abstractmethod
-    def _filter_bank(self, sfreq: float, n_times: int) -> FilterBank:
-        """Design the kernels for data whose longest stretch has ``n_times`` samples."""
+    def _filter_bank(
+        self, sfreq: float, n_times: int, allow_short: bool = False
+    ) -> FilterBank:
+        """Design the kernels for data whose longest stretch has ``n_times`` samples.
+
+        Data that lie wholly in an edge zone are refused, unless ``allow_short``.
+        """
 
     @abstractmethod
     def _times(self, factor: float) -> Self:

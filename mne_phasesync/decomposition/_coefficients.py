@@ -151,6 +151,9 @@ class Coefficients(ABC):
     def warn_if_edges_unknown(self, span: tuple[int, int]) -> None:  # noqa: B027
         """Warn if ``span`` may hold edge zones that cannot be dropped."""
 
+    def warn_if_short(self) -> None:  # noqa: B027
+        """Warn if the transform was given too little data, as the user may ask."""
+
     def provenance(self, dropped: bool = False, **settings: Any) -> Provenance:
         """Say, for a result, where its phases came from, and if edges were dropped."""
         own: dict[str, Any] = {"bands": self.bands}

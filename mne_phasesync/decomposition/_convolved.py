@@ -11,6 +11,7 @@ from scipy import fft
 from .._data.signals import Rows, Signals
 from .._data.trend import detrend, fit_trend, remove_trend
 from .._data.windows import Segment
+from .._utils.log import warn
 from .._utils.memory import HELD_VALUES, blocks
 from .._utils.threads import stop_if_interrupted
 from ._base import Convolution
@@ -25,9 +26,14 @@ class Convolved(Coefficients):
     """
 
     def __init__(
-        self, signals: Signals, decomposition: Convolution, dtype: DTypeLike = float
+        self,
+        signals: Signals,
+        decomposition: Convolution,
+        dtype: DTypeLike = float,
+        *,
+        allow_short: bool = False,
     ) -> None:
-        bank = decomposition._filter_bank(signals.sfreq, signals.longest)
+        bank = decomposition._filter_bank(signals.sfreq, signals.longest, allow_short)
         kind = type(decomposition).__name__.lower()
         super().__init__(signals, bank.freqs, dtype, repr(decomposition), kind)
         self.kernels = bank.kernels
@@ -44,6 +50,16 @@ class Convolved(Coefficients):
         """Count by each kernel's correlation with itself."""
         correlations = map(_autocorrelation, self.kernels)
         return np.array(list(map(count_independent, correlations, lengths)))
+
+    def warn_if_short(self) -> None:
+        """Warn if the edge zones of some frequency leave no sample between them."""
+        if 2 * self.edges.max() >= self.signals.longest:
+            warn(
+                f"At {self.freqs[self.edges.argmax()]:g} Hz the transform is too long for "
+                f"{self.signals.longest / self.signals.sfreq:g} s of data: every sample "
+                "lies in its edge zone. Phases then hardly change, so any two signals "
+                "look locked over time. Transform longer data, and cut them afterwards."
+            )
 
     def compute(
         self, segments: Sequence[Segment], start: int, stop: int, rows: Rows = ALL_ROWS

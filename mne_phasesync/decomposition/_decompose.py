@@ -17,11 +17,14 @@ def decompose(
     decomposition: Decomposition | None,
     dtype: DTypeLike = float,
     lengths: list[int] | None = None,
+    *,
+    allow_short: bool = False,
 ) -> Coefficients:
     """Return the coefficients of signals, or those that a TFR already holds.
 
     ``lengths`` are the samples in each stretch behind one value over time. Without them
     the caller needs a coefficient at every sample, which a spectrum cannot give.
+    ``allow_short`` admits data that lie wholly in an edge zone.
     """
     if isinstance(signals.reader, TFRReader):
         if decomposition is not None:
@@ -31,7 +34,8 @@ def decompose(
             )
         return Precomputed(signals, signals.reader, dtype)
     if lengths is None or isinstance(decomposition, Convolution):
-        return Convolved(signals, require_convolution(decomposition), dtype)
+        convolution = require_convolution(decomposition)
+        return Convolved(signals, convolution, dtype, allow_short=allow_short)
     if not isinstance(decomposition, Spectral):
         raise _not_a_decomposition(decomposition)
     if decomposition.segment is None and len(lengths) > 1:

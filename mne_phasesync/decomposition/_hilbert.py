@@ -94,7 +94,9 @@ class Hilbert(Convolution):
         others = {k: v for k, v in super()._arguments().items() if k != "_bands"}
         return {"bands": self.bands, **others}
 
-    def _filter_bank(self, sfreq: float, n_times: int) -> FilterBank:
+    def _filter_bank(
+        self, sfreq: float, n_times: int, allow_short: bool = False
+    ) -> FilterBank:
         kernels, edges, bands = [], [], self.bands
         for name, (low, high) in self._bands:
             check_below_nyquist(high, sfreq)
@@ -106,7 +108,7 @@ class Hilbert(Convolution):
             kernel = _design(self.filter, self.order, low, high, sfreq, n_times)
             envelope = np.abs(kernel[len(kernel) // 2 :])
             edge = np.flatnonzero(envelope > envelope[0] / np.e)[-1] + 1
-            if 2 * edge >= n_times:
+            if 2 * edge >= n_times and not allow_short:
                 raise ValueError(
                     f"The filter for band {name!r} is too long for {n_times / sfreq:g} s "
                     "of data: every sample lies in its edge zone. Use a wider band or "

@@ -12,6 +12,9 @@ from .._utils.checks import check_positive
 from ._bands import band_edges, check_below_nyquist
 from ._base import Convolution, FilterBank, changed
 
+# Times the data's length. Longer wavelets are a slip of units, and would fill the memory.
+_MOST_OVERHANG = 100
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class Morlet(Convolution):
@@ -69,10 +72,12 @@ class Morlet(Convolution):
     def _arguments(self) -> dict[str, Any]:
         return {**super()._arguments(), "freqs": self._band or list(self.freqs)}
 
-    def _filter_bank(self, sfreq: float, n_times: int) -> FilterBank:
+    def _filter_bank(
+        self, sfreq: float, n_times: int, allow_short: bool = False
+    ) -> FilterBank:
         check_below_nyquist(max(self.freqs), sfreq)
         edges = np.ceil(sqrt(2) * envelope_widths(self) * sfreq)
-        if 2 * edges.max() >= n_times:
+        if 2 * edges.max() >= (_MOST_OVERHANG * n_times if allow_short else n_times):
             raise ValueError(self._too_long(int(edges.argmax()), sfreq, n_times))
         if envelope_widths(self).min() * sfreq < 0.5:
             raise ValueError(

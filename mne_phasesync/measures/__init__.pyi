@@ -1,3 +1,4 @@
+from ._absolute import AbsoluteEntropy as AbsoluteEntropy
 from ._adapter import as_mne_connectivity as as_mne_connectivity
 from ._base import Measure as Measure
 from ._gma import GMA as GMA

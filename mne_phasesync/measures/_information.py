@@ -114,6 +114,11 @@ def _sum_from_table(counts: np.ndarray, table: np.ndarray, out: np.ndarray) -> N
             out[batch, pair] = total
 
 
+def usual_phase_bins(n: int) -> int:
+    """Return Otnes and Enochson's number of bins for ``n`` observations."""
+    return round(exp(0.626 + 0.4 * log(n - 1)))
+
+
 def _check_bins(n_bins: int | None, most: int) -> None:
     if n_bins is not None and check_count("n_bins", n_bins, 2) > most:
         raise ValueError(f"n_bins may be at most {most}, got {n_bins}.")
@@ -152,7 +157,7 @@ class Entropy(SumMeasure):
         _check_bins(self.n_bins, _MOST_PHASE_BINS)
 
     def _sums(self, n: int) -> tuple[Sum, ...]:
-        return (_PhaseCounts(self.n_bins or round(exp(0.626 + 0.4 * log(n - 1)))),)
+        return (_PhaseCounts(self.n_bins or usual_phase_bins(n)),)
 
     def _finish(self, totals: Totals) -> np.ndarray:
         (counts,) = self._sums(totals.n)

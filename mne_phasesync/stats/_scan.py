@@ -243,8 +243,9 @@ def _check_ahead(signals: tuple[Signals, Signals], analyses: list[Analysis]) -> 
     assert request
     check_has_order(describe(request.measures[0]))
     with verbosity("error"):
-        for each in analyses:
-            Job(each.request or request, signals[0])
+        jobs = [Job(each.request or request, signals[0]) for each in analyses]
+    widest = max(jobs, key=lambda job: job.coefficients.edges.max())
+    widest.coefficients.warn_if_short()
     signals[0].span(request.tmin, request.tmax)
     sizes = len(signals[0].segments), len(signals[1].segments)
     warn_if_unequal(sizes, request.over == "trials")
