@@ -1,12 +1,10 @@
 """Connectivity, synchrostates and the comparison of conditions, a band at a time."""
 
 from dataclasses import dataclass
-from math import sqrt
 from typing import Any
 
 from .._results.layout import Container
 from ..connectivity import compute_connectivity
-from ..decomposition._morlet import envelope_widths
 from ..stats import ConditionComparison, compare_conditions
 from ..synchrostates import Segmentation, Synchrostates
 from ._epoching import Trials
@@ -18,6 +16,7 @@ class BandResult:
     """What was found in one band."""
 
     band: Band
+    trials: Trials  # slow bands may have longer epochs than the others
     connectivity: list[Container]  # one for each measure
     comparisons: list[ConditionComparison]  # the same, if there are conditions
     states: Synchrostates
@@ -29,9 +28,7 @@ def why_skipped(trials: Trials, band: Band, settings: Settings) -> str | None:
     sfreq, n_times = trials.epochs.info["sfreq"], len(trials.epochs.times)
     if band.high >= sfreq / 2:
         return f"it reaches the Nyquist frequency, {sfreq / 2:g} Hz"
-    needed = (
-        2 * sqrt(2) * envelope_widths(settings.wavelets(band)).max() + 0.5 / band.low
-    )
+    needed = settings.shortest_epoch(band)
     if n_times / sfreq < needed:
         return (
             f"epochs of {n_times / sfreq:.3g} s are too short; half a cycle of "
@@ -102,7 +99,8 @@ def analyse(
         if trials.conditions
     ]
     states = make_model(trials, band, settings, n_threads).fit(epochs)
-    return BandResult(band, connectivity, comparisons, states, label(states, trials))
+    sequences = label(states, trials)
+    return BandResult(band, trials, connectivity, comparisons, states, sequences)
 
 
 def explained(states: Synchrostates) -> float:

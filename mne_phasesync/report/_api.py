@@ -25,6 +25,7 @@ def make_report(
     montage: Montage | None = None,
     picks: str | Sequence[str] | None = None,
     exclude: str | Sequence[str] | None = None,
+    reference: str | Sequence[str] | None = None,
     events: Names = None,
     conditions: Sequence[str | int] | None = None,
     tmin: float | None = None,
@@ -62,17 +63,22 @@ def make_report(
     picks, exclude : str | list of str | None
         The channels to use and to leave out, by their standard names or the file's.
         ``picks`` also takes a type; None is the good EEG channels, if there are any.
+    reference : "average" | "csd" | str | list of str | None
+        The average of the good EEG channels, current source density, or the mean of
+        the channels named. None keeps the files' reference.
     events : str | int | list | None
         The annotations or trigger codes at which to cut epochs, or the events to keep
         of epoched files. None cuts at the commonest event if it occurs five times, and
-        else into epochs of 4 s.
+        else into epochs of 4 s, or longer for slow bands. Annotations that last 8 s or
+        more are filled with such epochs, unless ``tmin`` or ``tmax`` is given.
     conditions : tuple of (str | int) | None
         Two events, in place of ``events``, to compare within each recording.
     tmin, tmax : float | None
         The ends of epochs around events, in seconds. None is -1 and 2, or the ends of
         an epoched file.
     epoch_length : float | None
-        Ignore events, and cut continuous data into epochs of this many seconds.
+        Cut continuous data into epochs of this many seconds: all of it, or the
+        durations of ``events`` or ``conditions``.
     over : "trials" | "time" | None
         What to average over. None is trials for epochs around events, and else time.
     n_cycles : float
@@ -121,6 +127,7 @@ def make_report(
         montage=montage,
         picks=picks,
         exclude=exclude,
+        reference=reference,
         events=events,
         conditions=conditions,
         tmin=tmin,

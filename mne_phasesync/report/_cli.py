@@ -46,7 +46,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     for name, cause in report.failures.items():
         _tell(f"mne-phasesync: error: {name}: {cause}")
-    print(printable(report.path))
+    # A redirected stdout on Windows cannot spell every name.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(printable(report.path).encode(encoding, "backslashreplace").decode(encoding))
     return 1 if report.failures else 0
 
 
@@ -128,6 +130,7 @@ def _add_channels(parser: argparse.ArgumentParser) -> None:
     )
     names("--channels", "--picks", dest="picks", help="names or a type (default: EEG)")
     names("--exclude", help="channels to leave out")
+    names("--reference", help="average, csd or channels (default: as in the files)")
 
 
 def _add_epochs(parser: argparse.ArgumentParser) -> None:
@@ -141,7 +144,9 @@ def _add_epochs(parser: argparse.ArgumentParser) -> None:
     add("--conditions", nargs=2, metavar=("A", "B"), help="two events to compare")
     seconds("--tmin", help="start of an epoch, in seconds from its event (default: -1)")
     seconds("--tmax", help="its end (default: 2)")
-    seconds("--epoch-length", help="ignore events, and cut into this many seconds")
+    seconds(
+        "--epoch-length", help="cut all, or the events' durations, into such epochs"
+    )
 
 
 def _add_computing(parser: argparse.ArgumentParser) -> None:

@@ -13,20 +13,22 @@ from matplotlib.image import imsave
 from .. import viz
 from .._results.layout import Container
 from .._results.records import quantity_of
+from .._results.selection import Selection
 from .._utils.checks import list_names
 from .._utils.log import warn
 from ..stats import ConditionComparison
 from ..stats._ks import has_order
 from ..synchrostates import Segmentation, Synchrostates
 from ..viz._layout import positioned_info
-from ._text import html
+from ._amounts import course_of
+from ._text import html, printable
 
 _SCREEN_DPI = 100
 _SAVED_DPI = 150  # sharp on dense screens, and when copied into a document
 _MOST_HEADS_IN_A_ROW = 5
 
 
-def _new(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float) -> Figure:
     figure = Figure((width, height), dpi=_SAVED_DPI, layout="constrained")
     FigureCanvasAgg(figure)
     return figure
@@ -80,19 +82,43 @@ def plot_connectivity(con: Container, info: mne.Info, mapped: list[str]) -> Figu
     vlim = (0, 1) if con.method in ("plv", "coh") else (None, None)
     if mapped:
         layout: dict[str, Any] = {"wspace": 0.08, "width_ratios": (3, 2)}
-        matrix, head = _new(10.5, 5).subplots(1, 2, gridspec_kw=layout)
+        matrix, head = new_figure(10.5, 5).subplots(1, 2, gridspec_kw=layout)
         viz.plot_connectivity_topomap(con, info, picks=mapped, axes=head, show=False)
     else:
-        matrix = _new(6.2, 5.4).subplots()
+        matrix = new_figure(6.2, 5.4).subplots()
     return viz.plot_connectivity_matrix(con, vlim=vlim, axes=matrix, show=False)
+
+
+def plain_text(text: str) -> str:
+    """Keep Matplotlib from reading a user's text as mathematics, or hiding its label."""
+    shown = printable(text).replace("$", r"\$")
+    return f" {shown}" if shown.startswith("_") else shown
+
+
+def plot_course(lines: dict[str, Container]) -> Figure:
+    """Draw the mean over pairs against time, with the level of the baseline."""
+    axes = (figure := new_figure(7.5, 3)).subplots()
+    for name, con in lines.items():
+        quantity = Selection(con).quantity
+        course = course_of(con)
+        course = course.over_pairs(quantity)
+        (line,) = axes.plot(course.times, course.values, label=plain_text(name))
+        if (baseline := course.baseline()) is not None:
+            axes.axhline(float(baseline), color=line.get_color(), linestyle="--", lw=1)
+    if course.times[0] < 0 < course.times[-1]:
+        axes.axvline(0, color="0.6", lw=1)
+    axes.set(xlabel="Time (s)", ylabel=plain_text(quantity.label))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+    return figure
 
 
 def plot_comparison(result: ConditionComparison, mapped: list[str]) -> Figure:
     """Draw both conditions, their difference and, if values have an order, the KS test."""
     if has_order(quantity_of(result.a)):
-        axes = _new(8.6, 7).subplots(2, 2)
+        axes = new_figure(8.6, 7).subplots(2, 2)
     else:
-        axes = _new(13, 3.8).subplots(1, 3)
+        axes = new_figure(13, 3.8).subplots(1, 3)
     return result.plot(picks=mapped or None, axes=axes, show=False)
 
 
@@ -100,18 +126,18 @@ def plot_state_maps(states: Synchrostates, mapped: list[str]) -> Figure:
     """Draw the states' phase maps, on the channels that have a position."""
     rows = -(-states.n_states_ // _MOST_HEADS_IN_A_ROW)
     columns = -(-states.n_states_ // rows)
-    figure = _new(2.2 * columns + 1.2, 2.6 * rows)
+    figure = new_figure(2.2 * columns + 1.2, 2.6 * rows)
     axes = [figure.add_subplot(rows, columns, at + 1) for at in range(states.n_states_)]
     return states.plot_topomap(picks=mapped, axes=axes, show=False)
 
 
 def plot_costs(states: Synchrostates) -> Figure:
     """Draw the cost curve."""
-    return states.plot_costs(axes=_new(4.6, 3.2).subplots(), show=False)
+    return states.plot_costs(axes=new_figure(4.6, 3.2).subplots(), show=False)
 
 
 def plot_sequence(sequence: Segmentation) -> Figure:
     """Draw the states over time."""
     lanes = 1.1 + 0.35 * min(sequence.n_states, 20)
-    figure = _new(7.5, lanes if sequence.labels.ndim == 1 else 4.0)
+    figure = new_figure(7.5, lanes if sequence.labels.ndim == 1 else 4.0)
     return sequence.plot(axes=figure.subplots(), show=False)

@@ -22,6 +22,7 @@ RECORD = "record.json"
 PAGE = "report.html"
 TABLE = "results.csv"
 _LEFTOVER = re.compile(r"\.[0-9a-f]{32}\.partial(\.\w+)?")  # of a killed ``replacing``
+_LITTER = re.compile(r"\.DS_Store|\._.*|Thumbs\.db|desktop\.ini")  # of file browsers
 
 Record = dict[str, Any]
 
@@ -60,11 +61,15 @@ class OutputFolder:
         self.path = path.expanduser().absolute()
         if self.path.exists() and not self.path.is_dir():
             raise NotADirectoryError(f"{self.path} is a file. Choose a folder instead.")
-        others = (p for p in self._contents() if not _LEFTOVER.fullmatch(p.name))
-        if not (self.path / MARKER).exists() and any(others):
+        others = [
+            path.name
+            for path in self._contents()
+            if not (_LEFTOVER.fullmatch(path.name) or _LITTER.fullmatch(path.name))
+        ]
+        if not (self.path / MARKER).exists() and others:
             raise FileExistsError(
-                f"{self.path} holds files and is not a report's folder. Choose a new or "
-                "empty folder."
+                f"{self.path} holds files, such as {min(others)}, and is not a report's "
+                "folder. Choose a new or empty folder."
             )
 
     def below(self, *names: str) -> "OutputFolder":

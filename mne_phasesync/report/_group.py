@@ -15,12 +15,12 @@ import numpy as np
 
 from ..synchrostates import Synchrostates
 from ..synchrostates._pooling import Sample, fit_samples, take_sample
+from ._amounts import SIDES
 from ._analysis import decimation, label, make_model
-from ._epoching import cut
+from ._epoching import cut, cut_for_band
 from ._finding import Entry
 from ._folder import TABLE, Product, Record, file_bytes
 from ._reading import read
-from ._recording import SIDES
 from ._settings import Band, Settings
 from ._table import encode, sequence_rows
 
@@ -88,7 +88,8 @@ def sample_patterns(
     n_threads: int,
 ) -> Sample:
     """Return at most ``count`` patterns, spread over a recording."""
-    trials = cut(read(path, settings), settings)
+    source = read(path, settings)
+    trials = cut_for_band(source, cut(source, settings), settings, band)
     model = make_model(trials, band, settings, n_threads)
     return take_sample(model, trials.epochs, channels, count)
 
@@ -112,8 +113,10 @@ def fit_back(
     source = read(path, settings)
     trials, files, rows, coverage = cut(source, settings), {}, [], {}
     decim = decimation(trials, settings.result_rate)  # sampling rates may differ
+    bands = {band.name: band for band in settings.bands}
     for band, model in models.items():
-        sequences = label(copy(model).set_params(decim=decim, n_jobs=n_threads), trials)
+        own = cut_for_band(source, trials, settings, bands[band])
+        sequences = label(copy(model).set_params(decim=decim, n_jobs=n_threads), own)
         for side, sequence in zip(SIDES, sequences, strict=False):
             name = f"{band}_segmentation{side}.h5"
             files[name] = file_bytes(sequence.save, name)

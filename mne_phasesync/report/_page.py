@@ -21,6 +21,7 @@ from ._html import (
     table,
 )
 from ._reading import Source
+from ._reference import describe_reference
 from ._settings import Band, Settings
 from ._table import comparison_figures
 from ._text import counted
@@ -45,6 +46,8 @@ class Page:
         self._analysed = info.ch_names
         mapped = figures.mappable_channels(info)
         for con in result.connectivity:
+            if result.trials.over == "trials":
+                self._add_course(result, con)
             figure = figures.plot_connectivity(con, info, mapped)
             self._figure(band, figure, con.attrs["label"], self._describe(con))
         for each in result.comparisons:
@@ -60,6 +63,7 @@ class Page:
         for title, sequence in zip(titles, result.sequences, strict=True):
             self._figure(band, figures.plot_sequence(sequence), title, caption)
         self._rows[band.title] = describe_states(result.states) + self._score(result)
+        self._rows[band.title] += self._describe_length(result)
 
     def finish(self, notes: list[str]) -> bytes:
         """Add the summary and the settings, and return the page."""
@@ -67,6 +71,28 @@ class Page:
 
     def _figure(self, band: Band, figure: Figure, title: str, caption: str) -> None:
         self._document.add(figures.figure_html(figure, title, caption), title, band)
+
+    def _add_course(self, result: BandResult, con: Container) -> None:
+        lines = {"All trials": con}
+        for each in result.comparisons:
+            if each.a.method == con.method:
+                lines = dict(zip(each.labels, (each.a, each.b), strict=True))
+        caption = (
+            "The mean over all pairs at each time outside the edge zones. A dashed line is "
+            "the baseline: the mean of the times whose wavelets end before the event, if "
+            "the epochs have any."
+        )
+        title = f"{con.attrs['label']}, time course"
+        self._figure(result.band, figures.plot_course(lines), title, caption)
+
+    def _describe_length(self, result: BandResult) -> str:
+        epochs = result.trials.epochs
+        if len(epochs.times) == len(self._trials.epochs.times):
+            return ""
+        seconds = len(epochs.times) / epochs.info["sfreq"]
+        return (
+            f" This slow band has {counted(len(epochs), 'epoch')} of {seconds:.3g} s."
+        )
 
     def _describe(self, con: Container) -> str:
         name, is_plv = con.attrs["label"], con.method == "plv"
@@ -107,6 +133,8 @@ class Page:
             f"{counted(len(epochs), 'epoch')} from {epochs.tmin:.3g} to "
             f"{epochs.tmax:.3g} s. {self._trials.origin}"
         )
+        size = " ".join([size, *self._source.preprocessing])
+        notes = [note for note in notes if note not in self._source.preprocessing]
         parts += [paragraph(size), table(self._rows.items()), paragraph(CAUTION)]
         return "".join(parts) + notes_list(notes)
 
@@ -134,8 +162,9 @@ def describe_methods(settings: Settings) -> dict[str, str]:
     return {
         "Montage": montage if isinstance(montage, str) else "The positions given.",
         "Preprocessing": (
-            "A linear trend is taken off each epoch. No filter, new reference, "
-            "projector or artefact rejection is applied."
+            "Pending projectors are applied, and a linear trend is taken off each epoch. "
+            f"{describe_reference(settings.reference)} No filter or artefact rejection "
+            "is applied."
         ),
         "Phase": f"Morlet wavelets of {settings.n_cycles:g} cycles, at most 1 Hz apart.",
         "Measures": f"{', '.join(each.name for each in settings.measures)}; all pairs.",

@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from .._utils.log import verbosity
 from .._utils.threads import count_threads
+from ._wording import in_users_words
 
 Task = Callable[[int], Any]  # takes the number of threads that it may use
 Tell = Callable[[str], None]
@@ -39,7 +40,8 @@ class Failure:
 def explain(error: Exception) -> Failure:
     """Put an exception into words; our own kinds already name their cause."""
     is_plain = isinstance(error, ValueError | OSError | MemoryError) and str(error)
-    return Failure(str(error) if is_plain else f"{type(error).__name__}: {error}")
+    cause = str(error) if is_plain else f"{type(error).__name__}: {error}"
+    return Failure(in_users_words(cause))
 
 
 @contextmanager

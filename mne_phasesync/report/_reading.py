@@ -1,6 +1,6 @@
 """From a file, or the simulation, to a recording with one type of channel."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import mne
@@ -12,6 +12,7 @@ from .._utils.log import warn
 from ..channels._standardize import standardize
 from ..simulation import SynchrostateTruth, simulate_synchrostate_epochs
 from ._finding import NEEDS_HEADER, event_files
+from ._reference import rereference
 from ._settings import Band, Settings
 from ._text import printable
 
@@ -28,6 +29,7 @@ class Source:
     channel_changes: list[str] = field(default_factory=list)
     events: np.ndarray | None = None  # from a file beside it
     truth: SynchrostateTruth | None = None  # if it is simulated
+    preprocessing: list[str] = field(default_factory=list)  # projectors and reference
 
     def is_planted(self, band: Band) -> bool:
         """Tell whether a simulation put its states in a band."""
@@ -56,8 +58,23 @@ def read(path: Path | None, settings: Settings) -> Source:
     inst, changes = standardize(inst, settings.montage)
     for doubt in changes.doubts:
         warn(doubt)
-    picks = _choose_channels(inst.info, names, settings)
-    return Source(printable(path.name), inst, picks, changes.done, events)
+    source = Source(printable(path.name), inst, [], changes.done, events)
+    return _prepared(source, names, settings)
+
+
+def _prepared(source: Source, written: list[str], settings: Settings) -> Source:
+    """Choose the channels, and apply projectors and the reference.
+
+    Users may name a channel as the file does (``written``) or by its standard name.
+    """
+    standard = dict(zip(written, source.inst.ch_names, strict=True))
+    wanted, unwanted, reference = (
+        list(dict.fromkeys(standard.get(name, name) for name in names))
+        for names in (settings.picks, settings.exclude, settings.reference)
+    )
+    picks = _choose_channels(source.inst.info, wanted, unwanted)
+    inst, picks, done = rereference(source.inst, picks, unwanted, reference)
+    return replace(source, inst=inst, picks=picks, preprocessing=done)
 
 
 def _simulate(settings: Settings) -> Source:
@@ -66,8 +83,7 @@ def _simulate(settings: Settings) -> Source:
     name = (
         f"Simulated data ({montage})" if isinstance(montage, str) else "Simulated data"
     )
-    picks = _choose_channels(epochs.info, epochs.ch_names, settings)
-    return Source(name, epochs, picks, truth=truth)
+    return _prepared(Source(name, epochs, [], truth=truth), epochs.ch_names, settings)
 
 
 def _check_readable(path: Path) -> None:
@@ -98,17 +114,9 @@ def _read_any(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
 
 
 def _choose_channels(
-    info: mne.Info, written: list[str], settings: Settings
+    info: mne.Info, wanted: list[str], unwanted: list[str]
 ) -> list[str]:
-    """Choose good channels of one type, since one head shows one: EEG if any.
-
-    Users may name a channel as the file does (``written``) or by its standard name.
-    """
-    standard = dict(zip(written, info.ch_names, strict=True))
-    wanted, unwanted = (
-        list(dict.fromkeys(standard.get(name, name) for name in names))
-        for names in (settings.picks, settings.exclude)
-    )
+    """Choose good channels of one type, since one head shows one: EEG if any."""
     if absent := [name for name in unwanted if name not in info.ch_names]:
         warn(f"Channels to exclude are not in the recording: {list_names(absent)}.")
     picks = [

@@ -1,11 +1,14 @@
 """One recording, from its file to the contents of its folder."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from .._results.selection import Selection
+from ._amounts import SIDES, amount_files
 from ._analysis import BandResult, analyse, why_skipped
-from ._epoching import cut
+from ._epoching import cut, cut_for_band
 from ._figures import positions
 from ._finding import fingerprint
 from ._folder import PAGE, TABLE, Product, file_bytes
@@ -15,13 +18,16 @@ from ._reading import read
 from ._settings import Settings, versions
 from ._table import band_rows, comparison_figures, encode, overall
 from ._text import slug
-
-SIDES = ("", "_a", "_b")  # in file names: all trials, then the two conditions
+from ._wording import in_users_words
 
 
 def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
     """Analyse a file, or the simulation. Warnings stay with the numbers, as notes."""
-    with noting() as notes:
+    with noting() as warned:
+
+        def notes() -> list[str]:
+            return [in_users_words(each, settings.conditions) for each in warned()]
+
         inputs = fingerprint(path)  # before reading, so that a change meanwhile shows
         source = read(path, settings)
         opened = map(str, filter(None, getattr(source.inst, "filenames", ())))
@@ -30,24 +36,27 @@ def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
         trials = cut(source, settings)
         # A simulation's page opens with the band that holds more than noise.
         bands = sorted(settings.bands, key=source.is_planted, reverse=True)
-        reasons = {band: why_skipped(trials, band, settings) for band in bands}
-        if all(reasons.values()):
-            listed = "".join(f"\n  {band.name}: {why}" for band, why in reasons.items())
-            raise ValueError(f"No band can be analysed:{listed}")
         page, rows, summaries = Page(source, trials, settings), [], {}
         files: dict[str, bytes] = {}
-        for band, why in reasons.items():
-            if why:
+        skipped = {}
+        for band in bands:
+            own = cut_for_band(source, trials, settings, band)
+            if why := why_skipped(own, band, settings):
+                skipped[band.name] = why
                 page.skip(band, why)
                 continue
-            result = analyse(trials, band, settings, n_threads)
+            result = analyse(own, band, settings, n_threads)
             page.add(result)
             files |= {
                 name: file_bytes(each.save, name) for name, each in _files(result)
             }
+            if path is not None:
+                files.update(amount_files(result, settings, n_threads))
             rows += [(band.name, row) for row in band_rows(result, settings.conditions)]
             summaries[band.name], info = _summarize(result), result.states.info_
-            n_epochs = result.connectivity[0].attrs["n_epochs_used"]
+        if not summaries:
+            listed = "".join(f"\n  {name}: {why}" for name, why in skipped.items())
+            raise ValueError(f"No band can be analysed:{listed}")
         files |= {TABLE: encode(rows, source.name, trials), PAGE: page.finish(notes())}
         record = {
             "inputs": inputs,
@@ -55,13 +64,14 @@ def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
             "versions": versions(),
             "over": trials.over,
             "events": trials.events,
-            "n_epochs": int(n_epochs),
+            "n_epochs": len(trials.members[0]),
             "span": [trials.epochs.tmin, trials.epochs.tmax],
             "sfreq": info["sfreq"],
             "channels": info.ch_names,
             "positions": positions(info),
             "bands": summaries,
-            "skipped": {band.name: why for band, why in reasons.items() if why},
+            "skipped": skipped,
+            "preprocessing": source.preprocessing,
             "notes": notes(),
         }
     return Product(record, files)
@@ -87,4 +97,8 @@ def _summarize(result: BandResult) -> dict[str, Any]:
         "connectivity": {con.method: overall(con) for con in result.connectivity},
         "comparisons": {c.a.method: comparison_figures(c) for c in result.comparisons},
         "n_states": int(result.states.n_states_),
+        "span": [result.trials.epochs.tmin, result.trials.epochs.tmax],
+        "n_epochs": [len(each) for each in result.trials.members],
+        "channels": list(result.connectivity[0].names),
+        "quantities": [asdict(Selection(con).quantity) for con in result.connectivity],
     }

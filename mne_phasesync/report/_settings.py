@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from importlib.metadata import version
-from math import ceil
+from math import ceil, sqrt
 from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +18,8 @@ from .._utils.rng import make_rng
 from ..channels._montages import Montage, as_montage
 from ..decomposition import Morlet
 from ..decomposition._bands import BANDS, band_edges
+from ..decomposition._morlet import envelope_widths
+from ._reference import KEYWORDS
 from ._text import slug
 
 _LIBRARIES = ("mne", "mne-connectivity", "numpy", "scipy", "numba")
@@ -58,6 +60,7 @@ class Settings:
     n_states: int | str
     n_permutations: int
     rng: int
+    reference: tuple[str, ...] = ()
     max_states: int = 10
     max_samples: int = 2048  # clustered for a recording; the cost is quadratic in it
     max_group_samples: int = 4096
@@ -78,6 +81,14 @@ class Settings:
             return Morlet(band.name, self.n_cycles)
         count = ceil(band.high - band.low) + 1
         return Morlet(np.linspace(band.low, band.high, count), self.n_cycles)
+
+    def edge_zone(self, band: Band) -> float:
+        """Return the seconds at each end of an epoch that the slowest wavelet spoils."""
+        return float(sqrt(2) * envelope_widths(self.wavelets(band)).max())
+
+    def shortest_epoch(self, band: Band) -> float:
+        """Return the seconds that leave half a cycle between the edge zones."""
+        return 2 * self.edge_zone(band) + 0.5 / band.low
 
     def describe(self) -> dict[str, Any]:
         """Return the settings in a form that JSON can hold."""
@@ -125,6 +136,7 @@ def make_settings(**options: Any) -> Settings:
         n_states=n_states if n_states == "knee" else check_count("n_states", n_states),
         n_permutations=number("n_permutations", check_count) or 999,
         rng=int(rng) if isinstance(rng, Integral) else drawn,
+        reference=_reference(given.get("reference", ())),
     )
     _check_cutting(settings, "conditions" in given)
     return settings
@@ -138,12 +150,11 @@ def _check_cutting(settings: Settings, compares: bool) -> None:
         )
     if settings.conditions and settings.events:
         raise ValueError("Give conditions or events, not both: conditions are events.")
-    at_events = settings.events or settings.conditions or settings.over == "trials"
     timed = settings.tmin is not None or settings.tmax is not None
-    if settings.epoch_length and (at_events or timed):
+    if settings.epoch_length and (settings.over == "trials" or timed):
         raise ValueError(
-            "A fixed epoch length ignores events, so it cannot go with events, "
-            "conditions, tmin, tmax or an average over trials. Leave out one of them."
+            "A fixed epoch length ignores events' onsets, so it cannot go with tmin, "
+            "tmax or an average over trials. Leave out one of them."
         )
     if settings.span[0] >= settings.span[1]:
         tmin, tmax = settings.span
@@ -159,6 +170,16 @@ def _listed(values: Any) -> list[Any]:
 
 def _names(values: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(str, _listed(values))))
+
+
+def _reference(given: Any) -> tuple[str, ...]:
+    names = _names(given)
+    keywords = [name.lower() for name in names if name.lower() in KEYWORDS]
+    if keywords and len(names) > 1:
+        raise ValueError(
+            f"reference must be 'average', 'csd' or channels, not a mix: {list(names)}."
+        )
+    return tuple(keywords) or names
 
 
 def _bands(bands: Any) -> tuple[Band, ...]:

@@ -103,32 +103,34 @@ def sequence_rows(
 
 def encode(rows: Iterable[tuple[str, Row]], name: str, trials: Trials) -> bytes:
     """Return a recording's (band, row) pairs as a CSV file."""
-    writer = _open(text := io.StringIO())
+    writer = open_table(text := io.StringIO())
     for band, row in rows:
         words = name, " + ".join(trials.events), trials.over, band, row.analysis
         words += row.condition, row.channel, row.state, row.quantity  # type: ignore[assignment]
-        writer.writerow([*map(cell, words), _number(row.value)])
+        writer.writerow([*map(cell, words), number_cell(row.value)])
     return text.getvalue().encode()
 
 
 def join(parts: Iterable[tuple[str, Path]], path: Path) -> None:
     """Join the recordings' tables under their labels in the study, a row at a time."""
     with path.open("w", encoding="utf-8", newline="") as joined:
-        writer = _open(joined)
+        writer = open_table(joined)
         for label, part in parts:
             with part.open(encoding="utf-8", newline="") as file:
                 next(rows := csv.reader(file))
                 writer.writerows(
-                    [cell(label), *row[1:-1], _number(row[-1])] for row in rows
+                    [cell(label), *row[1:-1], number_cell(row[-1])] for row in rows
                 )
 
 
-def _open(file: TextIO) -> Any:
+def open_table(file: TextIO, columns: Sequence[str] = COLUMNS) -> Any:
+    """Write a header, and return the writer for the rows."""
     # Quoted, or a spreadsheet that splits at semicolons would find formulas inside.
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerow(COLUMNS)
+    writer.writerow(columns)
     return writer
 
 
-def _number(value: float | str) -> float | str:
+def number_cell(value: float | str) -> float | str:
+    """Return a number as a cell, which is empty for NaN."""
     return "" if value == "" or np.isnan(float(value)) else float(value)

@@ -11,7 +11,6 @@ import pandas as pd
 import pytest
 
 import mne_phasesync as mps
-from mne_phasesync.report import _study
 from mne_phasesync.report._finding import find_recordings
 from mne_phasesync.report._folder import FORMAT, MARKER, RECORD, checksum
 
@@ -51,22 +50,17 @@ def resume(out):
     return mps.report.make_report(files, out, bands="beta", n_states=2, n_jobs=1)
 
 
-def test_stored_results_are_reused_under_the_versions_that_made_them(out, monkeypatch):
-    versions = read_json(out / "study.json")["versions"]
-    monkeypatch.setattr(_study, "versions", lambda: versions)
-    report = resume(out)
-    assert len(report.reused) == 2
-    assert not report.failures
-
-
-def test_an_upgrade_replaces_the_results_with_the_same_numbers(out, monkeypatch):
+def test_an_upgrade_replaces_the_results_with_the_same_numbers(out):
     before = pd.read_csv(out / "results.csv")
-    monkeypatch.setattr(_study, "versions", lambda: {"mne-phasesync": "later"})
+    assert read_json(out / "study.json")["versions"]["mne-phasesync"] == "0.1.0"
     report = resume(out)
     assert not report.reused
     assert not report.failures
     pd.testing.assert_frame_equal(pd.read_csv(out / "results.csv"), before)
     assert read_json(out / MARKER)["format_version"] == FORMAT.version
+    # The release's own folders were taken over, and are up to date from now on.
+    assert set(report.recordings.values()) == set(out.glob("recordings/*"))
+    assert resume(out).reused == NAMES
 
 
 def test_the_folders_models_and_labels_open(out):

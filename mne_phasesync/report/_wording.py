@@ -1,0 +1,32 @@
+"""The library's messages, in the flags and condition names of the report's user."""
+
+import re
+from collections.abc import Sequence
+
+# Whole phrases, so that the name of a channel or a file is never rewritten.
+_PHRASES = {
+    "add it to info['bads']": "leave it out with --exclude",
+    "Add the channel to info['bads']": "Leave the channel out with --exclude",
+    "Check picks, info['bads'] and": "Check --channels, --exclude and",
+    " with picks": " with --channels",
+    " with tmin and tmax": " with --tmin and --tmax",
+    "Check tmin, tmax": "Check --tmin, --tmax",
+    "Use longer windows or data, fewer cycles or a wider band": (
+        "Use a longer --epoch-length or a lower --n-cycles"
+    ),
+    "Name yours as the montage, or pass a DigMontage": "Name yours with --montage",
+    "Pass another montage, or use inst.rename_channels": "Name another with --montage",
+    "use 'ppc'": "use --measures ppc",
+    ", or pass edges='keep'": "",
+}
+_SIDES = re.compile(r"(\d) in a and (\d+) in b\b")
+
+
+def in_users_words(message: str, conditions: Sequence[str] = ()) -> str:
+    """Reword a warning or an error that speaks of a function's arguments."""
+    for phrase, replacement in _PHRASES.items():
+        message = message.replace(phrase, replacement)
+    if not conditions:
+        return message
+    a, b = conditions
+    return _SIDES.sub(lambda m: f"{m[1]} in “{a}” and {m[2]} in “{b}”", message)
