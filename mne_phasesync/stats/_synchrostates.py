@@ -17,10 +17,10 @@ from .._utils.threads import Workers, count_threads, single_blas_thread
 from ..decomposition._decompose import require_convolution
 from ..synchrostates._estimator import Synchrostates, pattern_source, state_counts
 from ..synchrostates._kmeans import find_knee, kmeans, scan_kmeans
+from ..synchrostates._rings import make_rings
 from ..synchrostates._source import PatternSource
 from ._synchrostates_nulls import ShiftedTrials, TurnedPhases
 from ._synchrostates_result import SynchrostateTest
-from ._synchrostates_rings import make_rings
 
 _SAMPLES_A_STATE = 4  # thinning leaves at least this many, where the data have them
 

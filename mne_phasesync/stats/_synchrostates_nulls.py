@@ -10,7 +10,7 @@ from .._utils.memory import check_fits
 from ..simulation._surrogates_arrays import draw_turns
 from ..synchrostates._fitting import choose_evenly
 from ..synchrostates._patterns import Phases
-from ._synchrostates_rings import Ring
+from ..synchrostates._rings import Ring
 
 _NO_RANK = 1e-10  # of the largest variance: what a reference or ICA has taken out
 _REFINEMENTS = 20  # of the most varying direction, which settles within a few

@@ -119,7 +119,7 @@ def gather_patterns(
     logger.info(
         f"Clustering the phase patterns at {counts.sum()} of {n_usable} samples"
     )
-    patterns, shares, weights = make_room(counts, sources[0].n_channels)
+    patterns, shares, weights = make_room(counts, sources[0].size)
     with pattern_workers(n_jobs) as workers:
         for source, places, share in zip(sources, chosen, shares, strict=True):
             source.compute(places, share, workers)

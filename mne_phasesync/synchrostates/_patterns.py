@@ -16,18 +16,35 @@ _TILE = 8  # times transposed together, so that each cache line is read once
 
 
 class Phases:
-    """The phases of some observations (trials and frequencies) at each of some times."""
+    """The phases of some observations (trials and frequencies) at each of some times.
+
+    With (component, channel) ``filters``, it holds the components instead. They are
+    scaled together to a mean square of 1, which is what phasors have.
+    """
 
     def __init__(
-        self, n_times: int, n_observations: int, n_channels: int, difference: str
+        self,
+        n_times: int,
+        n_observations: int,
+        n_channels: int,
+        difference: str,
+        filters: np.ndarray | None = None,
     ) -> None:
+        self._filters = filters
+        self.size = n_channels if filters is None else len(filters)
         self._circular = difference == "circular"
         parts = 2 if self._circular else 1  # cosine and sine, or the angle
-        self._values = np.empty((n_times, n_observations, parts, n_channels))
+        self._values = np.empty((n_times, n_observations, parts, self.size))
 
     def store(self, observation: int, z: np.ndarray, columns: np.ndarray) -> None:
         """Take one observation from some columns of (channel, time) coefficients."""
-        if self._circular:
+        if self._filters is not None:
+            u = z[:, columns].T @ self._filters.T
+            power = np.vecdot(u, u).real[:, None] / self.size
+            u /= np.sqrt(power + np.finfo(float).tiny)
+            self._values[:, observation, 0] = u.real
+            self._values[:, observation, 1] = u.imag
+        elif self._circular:
             _store_phasors(z, columns, observation, self._values)
         else:
             self._values[:, observation, 0] = np.angle(z[:, columns]).T
@@ -35,8 +52,7 @@ class Phases:
     def add_patterns(self, times: slice, n_observations: int, out: np.ndarray) -> None:
         """Add the first observations' packed patterns to ``out``, a row a time."""
         add = _add_products if self._circular else _add_distances
-        n_channels = self._values.shape[-1]
-        add(self._values[times], n_observations, out.reshape(-1, *2 * [n_channels]))
+        add(self._values[times], n_observations, out.reshape(-1, self.size, self.size))
 
 
 def unpack(packed: np.ndarray, difference: str) -> np.ndarray:

@@ -46,7 +46,7 @@ class PatternSource:
 
     A *place* is a flat position in an array of ``shape``: (time,) for a trial average
     or a Raw, and (epoch, time) for single trials. With ``keep_edges``, places in edge
-    zones are usable too.
+    zones are usable too. A pattern is a matrix of ``size`` channels or components.
     """
 
     def __init__(
@@ -70,9 +70,12 @@ class PatternSource:
                 "Compute it with method='morlet'."
             )
         self.difference = difference
+        self.decim = decim
         self.averaged = average and not signals.continuous
         self.samples = np.arange(*signals.span(tmin, tmax), decim)
         self.n_channels = signals.n_channels
+        self.size = signals.n_channels
+        self.filters: np.ndarray | None = None  # for rows as ``coefficients`` scales them
         self.n_freqs = len(self.coefficients.freqs)
         self.shape: tuple[int, ...] = (signals.n_epochs, len(self.samples))
         if self.averaged or signals.continuous:
@@ -87,7 +90,8 @@ class PatternSource:
             raise ValueError(
                 "Every sample between tmin and tmax lies in a bad span or in the edge "
                 f"zone, the first and last {edge:.3g} s of each epoch or good stretch. "
-                "Widen tmin and tmax, lower decim, or use longer data or fewer cycles."
+                "Widen tmin and tmax, lower decim, use longer data or fewer cycles, or "
+                "accept the padding with edges='keep'."
             )
 
     def _find_usable(self) -> np.ndarray:
@@ -108,6 +112,49 @@ class PatternSource:
         )
         part.usable = part._find_usable()
         return part
+
+    def whitened(self, filters: np.ndarray) -> Self:
+        """Return the source of the components that (component, channel) filters give."""
+        other = copy(self)
+        other.filters = filters * self.coefficients.scale
+        other.size = len(filters)
+        return other
+
+    def trial_by_trial(self) -> Self:
+        """Return the source of the patterns before they are averaged over trials."""
+        if not self.averaged:
+            return self
+        other = copy(self)
+        other.averaged = False
+        other.shape = (self.signals.n_epochs, len(self.samples))
+        other.usable = other._find_usable()
+        return other
+
+    def without_edges(self) -> Self:
+        """Return the source of the places outside the edge zones, which may be none."""
+        other = copy(self)
+        other.keep_edges = False
+        other.usable = other._find_usable()
+        return other
+
+    def count_independent(self) -> np.ndarray:
+        """Count, by frequency, the independent samples among the usable places."""
+        counts = np.array([beyond - first for _, (first, beyond) in self._stretches()])
+        if not counts.any():
+            return np.zeros(self.n_freqs)
+        spans = (counts[counts > 0] - 1) * self.decim + 1
+        each = self.coefficients.count_independent(np.tile(spans, (self.n_freqs, 1)))
+        return np.minimum(each, counts.sum())
+
+    def vectors(self, places: np.ndarray) -> np.ndarray:
+        """Return single trials' coefficients in the data's units, a column a channel."""
+        rows = []
+        for part in self._parts(places):
+            start = int(part.samples[0])
+            stop = int(part.samples[-1]) + 1
+            block = self.coefficients.block(part.segments[0], start, stop)
+            rows += [z[:, part.samples - start].T for z in block]
+        return np.concatenate(rows) * self.coefficients.scale
 
     def compute(
         self,
@@ -172,7 +219,7 @@ class PatternSource:
         at_once = _AVERAGE_PHASES // (n_times * self.n_channels * self.n_freqs)
         at_once = min(max(1, at_once), len(part.segments))
         phases = Phases(
-            n_times, at_once * self.n_freqs, self.n_channels, self.difference
+            n_times, at_once * self.n_freqs, self.n_channels, self.difference, self.filters
         )
         start, stop = int(part.samples[0]), int(part.samples[-1]) + 1
 
@@ -187,11 +234,11 @@ class PatternSource:
             if onto is None:
                 phases.add_patterns(times, count, out[times])
             else:
-                patterns = np.zeros((tile[1] - tile[0], self.n_channels**2))
+                patterns = np.zeros((tile[1] - tile[0], self.size**2))
                 phases.add_patterns(times, count, patterns)
                 out[times] += patterns @ onto.T
 
-        tiles = list(blocks(0, n_times, _TILE_VALUES // self.n_channels**2))
+        tiles = list(blocks(0, n_times, _TILE_VALUES // self.size**2))
         for low, high in blocks(0, len(part.segments), at_once):
             run(store, enumerate(part.segments[low:high]))
             run(partial(add, (high - low) * self.n_freqs), tiles)

@@ -17,7 +17,7 @@ from .._data.windows import Segment
 from .._utils.memory import check_fits
 from ..decomposition._convolved import Convolved, kernel_spectrum
 from ..simulation._surrogates_arrays import end_ramp
-from ..synchrostates._source import PatternSource
+from ._source import PatternSource
 
 _MARGIN = 2  # edge zones kept beside the time range; a wavelet has fallen to 2% there
 _POINTS_AN_EDGE = 3  # patterns change no faster than the shortest kernel's envelope
