@@ -17,7 +17,7 @@ from ..synchrostates._estimator import Synchrostates
 from ._base import WindowFeatures
 from ._synchrony import name_freqs
 
-_MOST_STATES = 10  # for the knee; a fixed number needs no scan beyond it
+_MOST_STATES = 10  # to choose from; a fixed number needs no scan beyond it
 
 
 @fill_doc
@@ -37,8 +37,11 @@ class SynchrostateFeatures(WindowFeatures):
     %(info_windows)s
     decomposition : Morlet | Hilbert
         Where phase comes from.
-    n_states : int | "knee"
-        As in :class:`~mne_phasesync.Synchrostates`. The knee may differ between folds.
+    n_states : int | "knee" | "cv"
+        As in :class:`~mne_phasesync.Synchrostates`. A chosen number may differ between
+        folds.
+    whiten : bool | int
+        As in :class:`~mne_phasesync.Synchrostates`. It is learnt from the training windows.
     decim : int
         Use every ``decim``-th sample.
     n_init : int
@@ -68,6 +71,7 @@ class SynchrostateFeatures(WindowFeatures):
     """
 
     _min_channels = 2
+    whiten: bool | int = False  # for those pickled before the setting existed
 
     def __init__(
         self,
@@ -75,6 +79,7 @@ class SynchrostateFeatures(WindowFeatures):
         decomposition: Convolution,
         n_states: int | str = "knee",
         *,
+        whiten: bool | int = False,
         decim: int = 1,
         n_init: int = 10,
         max_samples: int | None = 2048,
@@ -87,6 +92,7 @@ class SynchrostateFeatures(WindowFeatures):
         self.info = info
         self.decomposition = decomposition
         self.n_states = n_states
+        self.whiten = whiten
         self.decim = decim
         self.n_init = n_init
         self.max_samples = max_samples
@@ -110,8 +116,9 @@ class SynchrostateFeatures(WindowFeatures):
         self.states_ = Synchrostates(
             self.decomposition,
             self.n_states,
-            max_states=_MOST_STATES if self.n_states == "knee" else 1,
+            max_states=_MOST_STATES if isinstance(self.n_states, str) else 1,
             average=False,
+            whiten=self.whiten,
             picks=[self.ch_names_[row] for row in self._rows],
             tmin=cropped / self._sfreq,
             tmax=(self._n_times - 1 - cropped) / self._sfreq,

@@ -19,7 +19,8 @@ from ..synchrostates._estimator import Synchrostates, pattern_source, state_coun
 from ..synchrostates._kmeans import find_knee, kmeans, scan_kmeans
 from ..synchrostates._rings import make_rings
 from ..synchrostates._source import PatternSource
-from ._synchrostates_nulls import ShiftedTrials, TurnedPhases
+from ..synchrostates._stationary import TurnedPhases
+from ._synchrostates_nulls import ShiftedTrials
 from ._synchrostates_result import SynchrostateTest
 
 _SAMPLES_A_STATE = 4  # thinning leaves at least this many, where the data have them
@@ -46,7 +47,9 @@ def synchrostate_test(
     ----------
     model : Synchrostates
         The settings to test. It need not be fitted, and is not changed; any fit, and
-        its ``rng``, are ignored. Choose the settings before you look at the data.
+        its ``rng``, are ignored. Choose the settings before you look at the data. With
+        ``n_states="cv"``, which has its own p-value, this test takes the knee. Edge zones
+        are always left out.
     %(inst)s
         It is one recording.
     n_surrogates : int
@@ -166,11 +169,10 @@ def _prepare(
             "Pass more, or use average=False."
         )
     fewest = _SAMPLES_A_STATE * n_states
-    rings = make_rings(
-        source, require_convolution(model.decomposition).detrend, model.decim, fewest
-    )
+    require_convolution(model.decomposition)
+    rings = make_rings(source, model.decim, fewest)
     kind = ShiftedTrials if source.averaged else TurnedPhases
-    data = kind(rings, model.difference, model.max_samples)
+    data = kind(rings, source, model.max_samples)
     n_rows, n_channels = len(data.points), source.n_channels
     if n_rows <= n_states:
         raise ValueError(

@@ -1,21 +1,18 @@
 """The phase patterns of a recording, and of its surrogates under each null hypothesis."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import prod
 
 import numpy as np
 
 from .._utils.memory import check_fits
-from ..simulation._surrogates_arrays import draw_turns
 from ..synchrostates._fitting import choose_evenly
-from ..synchrostates._patterns import Phases
 from ..synchrostates._rings import Ring
+from ..synchrostates._source import PatternSource
+from ..synchrostates._stationary import Pulse
 
 _NO_RANK = 1e-10  # of the largest variance: what a reference or ICA has taken out
 _REFINEMENTS = 20  # of the most varying direction, which settles within a few
-
-Pulse = Callable[[], None]  # called often, so that an interrupted test can stop
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +26,13 @@ class FixedPart:
 class ShiftedTrials:
     """Patterns averaged over trials, each of which may be shifted round its ring."""
 
-    def __init__(self, rings: list[Ring], difference: str, most: int | None) -> None:
+    def __init__(
+        self, rings: list[Ring], source: PatternSource, most: int | None
+    ) -> None:
         first = rings[0]
         self.n_freqs, self.n_channels = len(first.bands), len(first.spectrum)
         self.points = choose_evenly(first.inside, most or first.n_points)
-        self._difference = difference
+        self._source = source
         shape = len(rings), self.n_freqs, self.n_channels, first.n_points
         check_fits(
             16 * (prod(shape) + 4 * self.n_channels**2 * first.n_points),
@@ -52,7 +51,7 @@ class ShiftedTrials:
     ) -> np.ndarray:
         """Return packed patterns, a row a point; ``rng`` shifts all but ``held``."""
         n_rows, count = len(self.points), len(self._z) * self.n_freqs
-        phases = Phases(n_rows, count, self.n_channels, self._difference)
+        phases = self._source.make_phases(n_rows, count)
         rows = np.arange(n_rows)
         for trial, z in enumerate(self._z):
             shift = 0 if rng is None else rng.integers(z.shape[-1])
@@ -65,7 +64,7 @@ class ShiftedTrials:
             for observation, one in enumerate(z, trial * self.n_freqs):
                 phases.store(observation, one, rows)
             pulse()
-        out = np.zeros((n_rows, self.n_channels**2))
+        out = np.zeros((n_rows, phases.size**2))
         phases.add_patterns(slice(None), count, out)
         return out / count
 
@@ -88,41 +87,6 @@ class ShiftedTrials:
             pattern = mean @ weights / (weights.conj() @ mean @ weights)
             held[name] = FixedPart(pattern / units, (weights.conj() * units) @ self._z)
         return held
-
-
-class TurnedPhases:
-    """The patterns of a Raw or of single trials, whose Fourier phases may be turned."""
-
-    def __init__(self, rings: list[Ring], difference: str, most: int | None) -> None:
-        self.n_freqs, self.n_channels = len(rings[0].bands), len(rings[0].spectrum)
-        self._difference = difference
-        bounds = np.cumsum([0] + [len(ring.inside) for ring in rings])
-        self.points = choose_evenly(np.arange(bounds[-1]), most or bounds[-1])
-        cuts = np.searchsorted(self.points, bounds)
-        self._parts = [
-            (ring, ring.inside[self.points[low:high] - first], slice(low, high))
-            for ring, first, low, high in zip(
-                rings, bounds, cuts, cuts[1:], strict=False
-            )
-            if low < high
-        ]
-
-    def patterns(
-        self, pulse: Pulse, rng: np.random.Generator | None = None
-    ) -> np.ndarray:
-        """Return packed patterns, a row a point; with ``rng``, those of a surrogate."""
-        out = np.zeros((len(self.points), self.n_channels**2))
-        for ring, points, rows in self._parts:
-            turns = None if rng is None else draw_turns((), ring.n_times, rng)
-            phases = Phases(
-                len(points), self.n_freqs, self.n_channels, self._difference
-            )
-            for index in range(self.n_freqs):
-                phases.store(index, ring.coefficients(index, turns), points)
-                pulse()
-            phases.add_patterns(slice(None), self.n_freqs, out[rows])
-        out /= self.n_freqs
-        return out
 
 
 def _common_units(z: np.ndarray, scale: np.ndarray, types: np.ndarray) -> np.ndarray:

@@ -30,7 +30,9 @@ def choose_points(source: PatternSource) -> np.ndarray:
     """Return enough of a trial average's usable places to follow its patterns."""
     wanted = _POINTS_A_SAMPLE * source.count_independent().max()
     count = min(int(np.clip(wanted, _FEWEST_POINTS, _MOST_POINTS)), len(source.usable))
-    return source.usable[np.linspace(0, len(source.usable) - 1, count).round().astype(int)]
+    return source.usable[
+        np.linspace(0, len(source.usable) - 1, count).round().astype(int)
+    ]
 
 
 def trial_courses(

@@ -1,5 +1,6 @@
 """The estimator: a thin shell over the array functions beside it."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import mne
@@ -18,17 +19,22 @@ from .._utils.docs import fill_doc
 from .._utils.log import Verbose, logger, verbosity
 from .._utils.rng import Seed, make_rng
 from ..decomposition._base import Decomposition
+from ._choosing import Evidence, cross_validate
+from ._confidence import held_out_score
+from ._contrasts import transform_patterns
 from ._fitted import FittedStates
 from ._fitting import Search, States, find_states
 from ._inputs import as_list, is_group, open_group, open_like
 from ._labelling import segment
 from ._networks import state_networks
-from ._patterns import DIFFERENCES
+from ._patterns import DIFFERENCES, pack
 from ._repeatability import compare_halves
+from ._resolution import warn_if_short
 from ._segmentation import Segmentation
 from ._similarity import similarities, stack_similarities
 from ._source import PatternSource, name_order, require_freqs
 from ._storage import read_model, write_model
+from ._whitening import Whitening, check_whiten, whiten_sources
 
 
 @fill_doc
@@ -40,14 +46,18 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
     .. math:: P_{ij}(t) = \langle \exp(\mathrm{i} (\phi_i - \phi_j)) \rangle,
 
     the mean over frequencies and, with ``average=True``, over trials. k-means groups
-    the patterns into states. It finds states in any data, noise included.
+    the patterns into states. It finds states in any data, noise included: for states
+    that hold on new data, use ``n_states="cv"`` and ``whiten=True``.
 
     Parameters
     ----------
     %(decomposition_samples)s
-    n_states : int | "knee"
+    n_states : int | "knee" | "cv"
         The number of states. The knee is the number whose cost lies farthest below the
-        straight line from 1 state to ``max_states``. It is never 1.
+        straight line from 1 state to ``max_states``. It is never 1. ``"cv"`` takes the
+        number that does best on held-out trials, on held-out subjects of a list, or for a
+        Raw and single trials against stationary surrogates. It is 1 unless ``p_value_``
+        is at most 0.05.
     max_states : int
         The most states tried.
     average : bool
@@ -57,6 +67,15 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         ``"absolute"`` averages :math:`|\phi_i - \phi_j|` instead, each phase in
         :math:`(-\pi, \pi]`, which is our reading of [1]_. A constant lag then jumps in
         every cycle, and these jumps can pass for states.
+    whiten : bool | int
+        Whether to replace the phasors by whitened coefficients of unit length [2]_, which
+        takes away what volume conduction and the reference add to every pattern. An
+        integer is the number of principal components kept. True keeps one for every five
+        independent samples, up to the data's rank. A whitened state can be one source
+        that grows or fades.
+    edges : "drop" | "keep"
+        Whether to leave out the edge zones, whose phases draw on the padding. ``"cv"``
+        chooses the number of states without them either way.
     %(picks)s %(tmin_tmax)s
     decim : int
         Keep the pattern at every ``decim``-th sample.
@@ -67,7 +86,7 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         the data; :meth:`predict` still labels all. None clusters all, in memory that
         grows with the square of their number.
     %(rng)s
-        It draws the restarts.
+        It draws the restarts, and the null distribution of ``"cv"``.
     %(n_jobs)s %(verbose)s
 
     Attributes
@@ -76,7 +95,8 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         The number of states, which count from 0 in order of first appearance.
     centroids_ : array, shape (n_states, n_channels, n_channels)
         Each state's mean pattern: Hermitian, with a positive angle at ``[i, j]`` where
-        i leads j. For ``"absolute"``, real and in radians.
+        i leads j. For ``"absolute"``, real and in radians. With ``whiten``, they are taken
+        back to the channels, and are cross-spectra up to a common factor.
     weights_ : array, shape (n_states,)
         Each state's share of the samples clustered, with equal weight for each
         recording. The centroids, so weighted, give the mean pattern.
@@ -88,11 +108,26 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         The number of samples clustered.
     info_ : mne.Info
         The channels of ``centroids_``.
+    filters_ : array, shape (n_components, n_channels) | None
+        With ``whiten``, what turns the channels' coefficients into components.
+    cv_scores_ : array, shape (max_states,) | None
+        With ``"cv"``, the held-out score of 1, 2, ... states, which is 0 for one state.
+        For trial averages it is the mean correlation of a held-out trial's or subject's
+        patterns with the others' sequence of centroids. Otherwise it is the share of
+        held-out variance explained, less the surrogates'.
+    cv_errors_ : array, shape (max_states,) | None
+        The scores' standard errors, or the surrogates' standard deviation.
+    p_value_ : float | None
+        With ``"cv"``, against patterns that do not depend on the time since the event
+        or, for a Raw and single trials, against stationary Gaussian data. One rhythm
+        that waxes and wanes is enough to beat either.
 
     References
     ----------
     .. [1] Jamal, Das and Maharatna. Existence of millisecond-order stable states in
        time-varying phase synchronization measure in EEG signals.
+    .. [2] Tyler (1987). A distribution-free M-estimator of multivariate scatter.
+       The Annals of Statistics 15, 234-251.
 
     Examples
     --------
@@ -104,8 +139,14 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
     (3, (3, 21))
     >>> states.predict(epochs).labels[::50]
     array([-1,  0,  0,  1,  1,  ...,  2,  2])
+    >>> held = Synchrostates(Morlet(20), "cv", whiten=True, rng=0).fit(epochs)
+    >>> held.n_states_, held.p_value_
+    (3, 0.001)
     """
 
+    # What a model that was pickled before these settings existed has.
+    whiten: bool | int = False
+    edges = "drop"
     _tfr_freqs: list[float] | None = None  # of the TFR that it was fitted on
 
     def __init__(
@@ -116,6 +157,8 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         max_states: int = 10,
         average: bool = True,
         difference: str = "circular",
+        whiten: bool | int = False,
+        edges: str = "drop",
         picks: Picks = None,
         tmin: float | None = None,
         tmax: float | None = None,
@@ -131,6 +174,8 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         self.max_states = max_states
         self.average = average
         self.difference = difference
+        self.whiten = whiten
+        self.edges = edges
         self.picks = picks
         self.tmin = tmin
         self.tmax = tmax
@@ -148,7 +193,8 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         ----------
         %(inst_or_tfr)s
             Or a list of recordings: each has equal weight, and the channels are those
-            usable in all.
+            usable in all. With ``whiten`` or ``"cv"``, a list of trial averages is
+            clustered as its grand average.
         %(y)s
 
         Returns
@@ -163,15 +209,35 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
             freqs = sources[0].coefficients.freqs
             for source in sources:
                 require_freqs(source, freqs)
+            sources, whitening = whiten_sources(sources, self.whiten)
+            evidence = None
+            if self._is_cross_validated():
+                evidence = cross_validate(sources, search)
+                search = replace(search, fixed=evidence.n_states)
             found = find_states(sources, search)
+            warn_if_short(sources, len(found.centroids))
             logger.info(f"Keeping {len(found.centroids)} synchrostates")
         self._tfr_freqs = freqs.tolist() if self.decomposition is None else None
-        return self._adopt(found, group[0].info)
+        return self._adopt(found, group[0].info, whitening, evidence)
 
-    def _adopt(self, found: States, info: mne.Info) -> Self:
+    def _adopt(
+        self,
+        found: States,
+        info: mne.Info,
+        whitening: Whitening | None = None,
+        evidence: Evidence | None = None,
+    ) -> Self:
         """Become the fitted model of states found on the channels of ``info``."""
         back = np.argsort(name_order(info.ch_names))
-        self.centroids_ = found.centroids[:, back][:, :, back]
+        centroids = found.centroids
+        self.filters_ = None
+        if whitening is not None:
+            centroids = transform_patterns(centroids, whitening.fields)
+            self.filters_ = whitening.filters[:, back]
+        self.centroids_ = centroids[:, back][:, :, back]
+        self.cv_scores_ = evidence.scores if evidence else None
+        self.cv_errors_ = evidence.errors if evidence else None
+        self.p_value_ = evidence.p_value if evidence else None
         self.n_states_, self.weights_ = len(found.centroids), found.weights
         self.costs_, self.n_samples_ = found.costs, found.n_samples
         self.info_ = info
@@ -197,11 +263,18 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         -------
         Segmentation
             Labels of shape (n_times,) for a trial average or a Raw, and
-            (n_epochs, n_times) with ``average=False``.
+            (n_epochs, n_times) with ``average=False``. That of a trial average has a
+            ``confidence`` for each label, unless ``difference="absolute"``.
         """
         with verbosity(self.verbose):
             source = self._open(inst)
-            return segment(source, self._sorted_centroids(), min_duration, self.n_jobs)
+            return segment(
+                source,
+                self._sorted_centroids(),
+                min_duration,
+                self.n_jobs,
+                resample=True,
+            )
 
     def transform(self, inst: RecordingOrTFR | list[RecordingOrTFR]) -> np.ndarray:
         r"""Return each state's similarity to the pattern at each sample.
@@ -325,7 +398,14 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
             fixed, needed, most = n_states, n_states, max(n_states, most)
         seed = int(rng.integers(2**63))
         return Search(
-            fixed, needed, most, self.n_init, self.max_samples, seed, self.n_jobs
+            fixed,
+            needed,
+            most,
+            self.n_init,
+            self.max_samples,
+            seed,
+            self.n_jobs,
+            grand_average=bool(check_whiten(self.whiten)) or self._is_cross_validated(),
         )
 
     def _check_counts(self) -> tuple[int | None, int, int]:
@@ -336,13 +416,26 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         if isinstance(self.n_states, str) and self.n_states == "knee":
             most = check_count("To find a knee, max_states", self.max_states, 3)
             return None, most, most
-        fixed = check_count("n_states, unless 'knee',", self.n_states)
+        if self._is_cross_validated():
+            return None, 1, check_count("For 'cv', max_states", self.max_states, 2)
+        fixed = check_count("n_states, unless 'knee' or 'cv',", self.n_states)
         return fixed, fixed, max(fixed, check_count("max_states", self.max_states))
+
+    def _is_cross_validated(self) -> bool:
+        return isinstance(self.n_states, str) and self.n_states == "cv"
 
     def _source(self, signals: Signals, **changes: Any) -> PatternSource:
         check_option("difference", self.difference, DIFFERENCES)
         check_option("average", self.average, (True, False))
+        check_option("edges", self.edges, ("drop", "keep"))
+        needs_circular = check_whiten(self.whiten) or self._is_cross_validated()
+        if needs_circular and self.difference == "absolute":
+            raise ValueError(
+                "whiten and n_states='cv' need difference='circular'. Absolute "
+                "differences jump in every cycle, and the jumps repeat like states."
+            )
         settings: dict[str, Any] = {
+            "keep_edges": self.edges == "keep",
             "difference": self.difference,
             "average": bool(self.average),
             "tmin": self.tmin,
@@ -357,11 +450,22 @@ class Synchrostates(FittedStates, TransformerMixin, BaseEstimator):
         source = self._source(open_like(inst, self.info_), **changes)
         if self._tfr_freqs is not None:
             require_freqs(source, self._tfr_freqs)
-        return source
+        filters = self._sorted_filters()
+        return source if filters is None else source.whitened(filters)
+
+    def _held_out_score(self, inst: RecordingOrTFR) -> float:
+        """Score the states on a recording that they were not found in."""
+        source = self._open(inst, keep_edges=False)
+        centroids = pack(self._sorted_centroids())
+        return held_out_score(source, centroids, self.weights_, self.n_jobs)
 
     def _pattern_settings(self) -> dict[str, Any]:
         """Return the settings without which the centroids would mean something else."""
-        return {"decomposition": self.decomposition, "difference": self.difference}
+        return {
+            "decomposition": self.decomposition,
+            "difference": self.difference,
+            "whiten": self.whiten,
+        }
 
     def _check_unchanged(self) -> None:
         check_is_fitted(self)
@@ -403,10 +507,13 @@ def read_synchrostates(fname: FileName) -> Synchrostates:
 
 def pattern_source(model: Synchrostates, signals: Signals) -> PatternSource:
     """Return the patterns that a model would cluster."""
-    return model._source(signals)
+    source = model._source(signals, keep_edges=False)
+    return whiten_sources([source], model.whiten)[0][0]
 
 
 def state_counts(model: Synchrostates) -> tuple[int | None, int]:
     """Return a model's fixed number of states, if any, and the most that it can find."""
-    fixed, most, _ = model._check_counts()
-    return fixed, most
+    fixed, _, most = model._check_counts()
+    if fixed is None:
+        check_count("To find a knee, max_states", most, 3)
+    return fixed, fixed or most

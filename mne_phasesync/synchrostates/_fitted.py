@@ -13,9 +13,11 @@ from .._results.layout import Container
 from .._results.selection import info_of, pick_names
 from .._utils.checks import check_option
 from .._utils.docs import fill_doc
+from ._contrasts import coherency, contrast_fields, transform_patterns, whiten_jointly
 from ._maps import state_maps
 from ._matching import check_order, match_states, on_shared_channels
 from ._source import name_order
+from ._storage import OPTIONAL_ATTRIBUTES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,18 +37,29 @@ class FittedStates:
     costs_: np.ndarray
     n_samples_: int
     info_: mne.Info
+    filters_: np.ndarray | None
+    cv_scores_: np.ndarray | None
+    cv_errors_: np.ndarray | None
+    p_value_: float | None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Give a fitted model of an earlier release the attributes that came later."""
+        later = dict.fromkeys(OPTIONAL_ATTRIBUTES if "centroids_" in state else ())
+        super().__setstate__(later | state)  # type: ignore[misc]
 
     def match(self, other: "FittedStates") -> np.ndarray:
         """Find the order that gives these states the numbers of another model's.
 
         States are paired one to one, for the least total squared distance between
         centroids on the channels that both models have. Every state of ``other`` gets
-        a partner, however unlike: look at the maps.
+        a partner, however unlike: look at the maps. Whitened states are compared by what
+        sets them off from their mean pattern, with both models whitened alike.
 
         Parameters
         ----------
         other : Synchrostates
-            A fitted model with the same ``difference``, and no more states than this.
+            A fitted model with the same ``difference``, whitened if this is, and with no
+            more states than this.
 
         Returns
         -------
@@ -69,7 +82,13 @@ class FittedStates:
         check_is_fitted(self)
         check_is_fitted(other)
         models = [(each.centroids_, each.info_.ch_names) for each in (self, other)]
-        return match_states(*on_shared_channels(models))
+        centroids = on_shared_channels(models)
+        if (self.filters_ is None) != (other.filters_ is None):
+            raise ValueError("Only one of the models is whitened. Fit both alike.")
+        if self.filters_ is not None:
+            weights = self.weights_, other.weights_
+            centroids = whiten_jointly(list(zip(centroids, weights, strict=True)))
+        return match_states(*centroids)
 
     def reorder(self, order: Sequence[int] | np.ndarray) -> Self:
         """Renumber the states in place. Earlier segmentations keep the old numbers.
@@ -259,12 +278,29 @@ class FittedStates:
             )
         return "absolute"
 
+    def _sorted_filters(self) -> np.ndarray | None:
+        order = name_order(self.info_.ch_names)
+        return None if self.filters_ is None else self.filters_[:, order]
+
     def _sorted_centroids(self) -> np.ndarray:
+        """Return the centroids as a source's patterns are: sorted by name, or whitened."""
         check_is_fitted(self)
+        if self.filters_ is not None:
+            return transform_patterns(self.centroids_, self.filters_)
         order = name_order(self.info_.ch_names)
         return self.centroids_[:, order][:, :, order]
 
     def _maps(self, kind: str, relative: bool) -> np.ndarray:
+        if self.filters_ is not None:
+            return self._whitened_maps(kind)
         back = np.argsort(name_order(self.info_.ch_names))
         weights = self.weights_ if relative else None
         return state_maps(self._sorted_centroids(), kind, weights)[:, back]
+
+    def _whitened_maps(self, kind: str) -> np.ndarray:
+        if self.n_states_ == 1:  # nothing sets it off, so show the mean pattern itself
+            return state_maps(coherency(self.centroids_), kind)
+        fields = contrast_fields(self.centroids_, self.weights_, self.filters_)[0]
+        if kind == "absolute":
+            return state_maps(fields[:, :, None] * fields[:, None].conj(), kind)
+        return fields if kind == "phase" else np.abs(fields)

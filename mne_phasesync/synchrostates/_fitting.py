@@ -12,7 +12,7 @@ from .._utils.memory import check_fits
 from .._utils.threads import Workers, single_blas_thread
 from ._kmeans import cluster_means, find_knee, scan_kmeans
 from ._patterns import unpack
-from ._source import PatternSource
+from ._source import PatternSource, same_times, shared_times
 
 _GOLDEN = (5**0.5 - 1) / 2
 _NO_VARIANCE = 1e-20  # a cost made of rounding errors
@@ -29,6 +29,7 @@ class Search:
     max_samples: int | None
     seed: int
     n_jobs: int | None
+    grand_average: bool = False  # of a list of trial averages, rather than their pool
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,9 @@ class States:
 
 def find_states(sources: Sequence[PatternSource], search: Search) -> States:
     """Cluster the patterns of some recordings, each with equal weight."""
-    patterns, weights = gather_patterns(sources, search.max_samples, search.n_jobs)
+    averaged = search.grand_average and len(sources) > 1 and sources[0].averaged
+    gather = gather_grand_average if averaged else gather_patterns
+    patterns, weights = gather(sources, search.max_samples, search.n_jobs)
     return cluster_patterns(patterns, weights, sources[0].difference, search)
 
 
@@ -123,6 +126,23 @@ def gather_patterns(
     with pattern_workers(n_jobs) as workers:
         for source, places, share in zip(sources, chosen, shares, strict=True):
             source.compute(places, share, workers)
+    return patterns, weights
+
+
+def gather_grand_average(
+    sources: Sequence[PatternSource], max_samples: int | None, n_jobs: int | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean of trial averages' packed patterns at the times that all cover."""
+    shared = shared_times(sources)
+    places = choose_evenly(shared.usable, max_samples or len(shared.usable))
+    patterns, _, weights = make_room(np.array([len(places)]), shared.size)
+    with pattern_workers(n_jobs) as workers:
+        for source, own in zip(
+            sources, same_times(sources, shared, places), strict=True
+        ):
+            one = np.zeros_like(patterns)
+            source.compute(own, one, workers)
+            patterns += one / len(sources)
     return patterns, weights
 
 

@@ -49,9 +49,14 @@ def time_locking_p_value(courses: np.ndarray, rng: np.random.Generator) -> float
         parts = cosine.astype(courses.dtype) @ courses
         products[at] = parts @ parts.T
     products *= 1 - np.eye(n_courses)
-    lasts = np.unique(np.minimum(2 ** np.arange(n_points.bit_length() + 1), n_points - 1)) - 1
+    lasts = (
+        np.unique(np.minimum(2 ** np.arange(n_points.bit_length() + 1), n_points - 1))
+        - 1
+    )
     whole = n_courses >= _FEWEST_TO_FLIP_WHOLE
-    signs = rng.choice([-1.0, 1.0], (1 if whole else n_points - 1, 1 + _FLIPS, n_courses))
+    signs = rng.choice(
+        [-1.0, 1.0], (1 if whole else n_points - 1, 1 + _FLIPS, n_courses)
+    )
     signs[:, 0] = 1
     if whole:
         sums = np.vecdot(signs @ products.cumsum(axis=0)[lasts], signs)

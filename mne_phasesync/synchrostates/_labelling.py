@@ -8,6 +8,7 @@ import numpy as np
 from .._utils.checks import check_finite
 from .._utils.jit import kernel
 from ._annotations import Clock
+from ._confidence import label_confidence
 from ._dynamics import Chain
 from ._fitting import label_nearest
 from ._patterns import pack
@@ -21,6 +22,7 @@ def segment(
     centroids: np.ndarray,
     min_duration: float | None,
     n_jobs: int | None,
+    resample: bool = False,
 ) -> Segmentation:
     """Label a source with centroids whose channels are in its order."""
     signals, samples = source.signals, source.samples
@@ -38,7 +40,10 @@ def segment(
         labels = label_nearest(source, pack(centroids), n_jobs)
     times = signals.reader.times[samples]
     breaks = signals.time_at(ends)
-    result = Segmentation(labels, times, n_states=len(centroids), breaks=breaks)
+    confidence = label_confidence(source, labels, n_jobs) if resample else None
+    result = Segmentation(
+        labels, times, n_states=len(centroids), breaks=breaks, confidence=confidence
+    )
     result._clock = Clock.of(signals, source.averaged)
     if signals.trials is not None:
         result._conditions = signals.trials.conditions

@@ -26,19 +26,21 @@ def state_maps(
 
 
 def leading_phasors(centroids: np.ndarray) -> np.ndarray:
-    """Return (state, channel) values w with centroid[i, j] near w[i] conj(w[j]).
-
-    Their sum has phase 0 or, where they cancel, the strongest has.
-    """
+    """Return (state, channel) values w with centroid[i, j] near w[i] conj(w[j])."""
     n_channels = centroids.shape[1]
     values, vectors = np.linalg.eigh(centroids)
     # The diagonal alone gives an eigenvalue of 1, and perfect locking n_channels.
     power = np.maximum(values[:, -1:] - 1, 0) * n_channels / (n_channels - 1)
-    leading = vectors[:, :, -1]
-    sums, sizes = leading.sum(axis=1), np.abs(leading)
-    strongest = leading[np.arange(len(leading)), sizes.round(9).argmax(axis=1)]
+    return np.sqrt(power) * turn_to_zero(vectors[:, :, -1])
+
+
+def turn_to_zero(fields: np.ndarray) -> np.ndarray:
+    """Turn each row so that its sum has phase 0 or, where it cancels, its strongest."""
+    sums = fields.sum(axis=1)
+    sizes = np.abs(fields)
+    strongest = fields[np.arange(len(fields)), sizes.round(9).argmax(axis=1)]
     zero = np.where(np.abs(sums) > _CANCELLED * sizes.sum(axis=1), sums, strongest)
-    return np.sqrt(power) * leading * np.exp(-1j * np.angle(zero))[:, None]
+    return fields * np.exp(-1j * np.angle(zero))[:, None]
 
 
 def mean_absolute_lags(centroids: np.ndarray) -> np.ndarray:

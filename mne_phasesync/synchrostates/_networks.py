@@ -52,7 +52,7 @@ def state_networks(
             plv = sums[back[choice.pairs.seeds], back[choice.pairs.targets]] / count
             results.put(0, freq, 0, [np.minimum(plv, 1)[None]])
         provenance = source.coefficients.provenance(
-            dropped=True,
+            dropped=not source.keep_edges,
             over="time",
             span=(samples[0], samples[-1] + 1),
             n_observations=independent[[state]],

@@ -31,7 +31,9 @@ Band = tuple[int, np.ndarray]  # a kernel's first Fourier bin, and its gains fro
 class Ring:
     """One epoch or good stretch, with coefficients at evenly spaced points round it."""
 
-    spectrum: np.ndarray  # (channel, bin), up to the last bin that a kernel passes
+    spectrum: (
+        np.ndarray
+    )  # ([ring,] channel, bin), up to the last bin that a kernel passes
     bands: list[Band]
     n_times: int
     n_points: int
@@ -41,22 +43,20 @@ class Ring:
         """Return one frequency's (channel, point) coefficients, after any turns."""
         first, gains = self.bands[index]
         bins = slice(first, first + len(gains))
-        passed = self.spectrum[:, bins] * (
-            gains if turns is None else gains * turns[bins]
+        passed = self.spectrum[..., bins] * (
+            gains if turns is None else gains * turns[..., bins]
         )
         # Bins that are n_points apart look alike at the points, so they are summed.
         offset = first % self.n_points
         laps = ceil((offset + len(gains)) / self.n_points)
-        wound = np.zeros((len(passed), laps * self.n_points), complex)
-        wound[:, offset : offset + len(gains)] = passed
-        folded = wound.reshape(len(passed), laps, -1).sum(axis=1)
+        wound = np.zeros((*passed.shape[:-1], laps * self.n_points), complex)
+        wound[..., offset : offset + len(gains)] = passed
+        folded = wound.reshape(*passed.shape[:-1], laps, -1).sum(axis=-2)
         return fft.ifft(folded, norm="forward", overwrite_x=True)
 
 
-def make_rings(
-    source: PatternSource, order: int | None, decim: int, fewest: int
-) -> list[Ring]:
-    """Close each segment's part of the time range, detrended to ``order``, into a ring.
+def make_rings(source: PatternSource, decim: int, fewest: int) -> list[Ring]:
+    """Close each segment's part of the time range, detrended, into a ring.
 
     Points lie ``decim`` samples apart, or farther while patterns change little between
     them and about ``fewest`` remain.
@@ -71,13 +71,15 @@ def make_rings(
         "The spectra of this recording",
         "Crop or resample it, or pick fewer channels.",
     )
-    step = max(decim, min(_smooth_step(source), decim * len(source.usable) / fewest))
+    step = max(
+        decim, min(_smooth_step(source), source.decim * len(source.usable) / fewest)
+    )
     margin = _MARGIN * int(coefficients.edges.max())
     bands_for = cache(lambda n_times: _bands(coefficients.kernels, n_times))
     rings = []
     for segment, (low, high) in spans.items():
         start, stop = max(segment.start, low - margin), min(segment.stop, high + margin)
-        data = detrend(signals.read(segment.epoch, start, stop), order)
+        data = detrend(signals.read(segment.epoch, start, stop), source.detrend)
         data -= end_ramp(data, shared=True)
         bands = bands_for(stop - start)
         n_bins = max(first + len(gains) for first, gains in bands)

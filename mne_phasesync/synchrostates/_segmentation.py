@@ -38,10 +38,13 @@ class Segmentation:
     breaks : array-like
         The times at which a stretch of good data ends. They mark gaps that fall between
         two labels, as a short bad span can with ``decim``.
+    confidence : array, shape (n_times,) | None
+        For a trial average, the share of resamples of the trials that give each label,
+        and NaN where there is none.
 
     Attributes
     ----------
-    labels, times, n_states, breaks
+    labels, times, n_states, breaks, confidence
         As above.
 
     Examples
@@ -51,8 +54,16 @@ class Segmentation:
     <Segmentation | 2 states, 4 samples from 0 to 0.3 s, 75% labelled>
     """
 
+    confidence: np.ndarray | None = None
+
     def __init__(
-        self, labels: Any, times: Any, *, n_states: int | None = None, breaks: Any = ()
+        self,
+        labels: Any,
+        times: Any,
+        *,
+        n_states: int | None = None,
+        breaks: Any = (),
+        confidence: Any = None,
     ) -> None:
         self.labels, self.times = np.array(labels), np.array(times, float)
         if (
@@ -78,6 +89,13 @@ class Segmentation:
         self.breaks = np.unique(np.array(breaks, float))
         if not np.isfinite(self.breaks).all():
             raise ValueError(f"breaks must be finite times in seconds, got {breaks!r}.")
+        self.confidence = None if confidence is None else np.array(confidence, float)
+        if self.confidence is not None and not _are_shares(
+            self.confidence, self.labels
+        ):
+            raise ValueError(
+                "confidence must hold a share from 0 to 1 for each label of one sequence."
+            )
         self._clock: Clock | None = None
         self._conditions: list[str] | None = None  # of the epochs that were labelled
 
@@ -274,6 +292,7 @@ class Segmentation:
             Whether to replace an existing file.
         """
         state = {name: getattr(self, name) for name in _SAVED}
+        state["confidence"] = self.confidence
         state["conditions"] = json.dumps(self._conditions)
         state["clock"] = self._clock and asdict(self._clock)
         write_file(fname, SEGMENTATION_FORMAT, state, overwrite=overwrite)
@@ -281,7 +300,8 @@ class Segmentation:
     def plot(self, *, axes: "Axes | None" = None, show: bool = True) -> "Figure":
         """Plot the states over time; for single trials, as an image with a row each.
 
-        Samples without a state are hatched.
+        Samples without a state are hatched. A bar fills its lane as far as
+        ``confidence`` says.
 
         Parameters
         ----------
@@ -297,7 +317,9 @@ class Segmentation:
         """
         from ..viz._states import plot_sequence
 
-        return plot_sequence(self.labels, self.times, self.n_states, axes, show)
+        return plot_sequence(
+            self.labels, self.times, self.n_states, self.confidence, axes, show
+        )
 
     def plot_transitions(
         self,
@@ -380,10 +402,16 @@ def read_segmentation(fname: FileName) -> Segmentation:
     array([0, 0, 1])
     """
     with reading(fname, SEGMENTATION_FORMAT) as state:
-        result = Segmentation(**{name: state[name] for name in _SAVED})
+        saved = {name: state[name] for name in _SAVED}
+        result = Segmentation(**saved, confidence=state.get("confidence"))
         result._clock = state["clock"] and Clock(**state["clock"])
         result._conditions = json.loads(state["conditions"])
     return result
+
+
+def _are_shares(values: np.ndarray, labels: np.ndarray) -> bool:
+    fits = labels.ndim == 1 and values.shape == labels.shape
+    return fits and not np.any((values < 0) | (values > 1))
 
 
 def _is_regular(times: np.ndarray) -> bool:

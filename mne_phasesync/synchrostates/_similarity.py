@@ -14,8 +14,11 @@ def similarities(
 ) -> np.ndarray:
     """Return ([epoch,] state, time) similarities, with NaN at unusable places."""
     chance, unit = (0.0, 1.0) if np.iscomplexobj(centroids) else 2 * (_CHANCE_LAG,)
-    pairs = ~np.eye(source.n_channels, dtype=bool)
-    offsets = pack((centroids - chance) * pairs)
+    pairs = ~np.eye(source.size, dtype=bool)
+    if source.filters is None:
+        offsets = pack((centroids - chance) * pairs)
+    else:  # the diagonal is 1 only on average, and its changes count
+        offsets = pack(centroids - np.eye(source.size))
     # |p|^2 - |p - c|^2 is linear in p, so no pattern needs to be kept.
     dots = np.zeros((len(source.usable), len(centroids)))
     with pattern_workers(n_jobs) as workers:

@@ -1,6 +1,6 @@
 """The patterns of a recording, computed a block at a time."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
@@ -71,11 +71,14 @@ class PatternSource:
             )
         self.difference = difference
         self.decim = decim
+        self.detrend: int | None = getattr(decomposition, "detrend", None)
         self.averaged = average and not signals.continuous
         self.samples = np.arange(*signals.span(tmin, tmax), decim)
         self.n_channels = signals.n_channels
         self.size = signals.n_channels
-        self.filters: np.ndarray | None = None  # for rows as ``coefficients`` scales them
+        self.filters: np.ndarray | None = (
+            None  # for rows as ``coefficients`` scales them
+        )
         self.n_freqs = len(self.coefficients.freqs)
         self.shape: tuple[int, ...] = (signals.n_epochs, len(self.samples))
         if self.averaged or signals.continuous:
@@ -139,7 +142,8 @@ class PatternSource:
 
     def count_independent(self) -> np.ndarray:
         """Count, by frequency, the independent samples among the usable places."""
-        counts = np.array([beyond - first for _, (first, beyond) in self._stretches()])
+        bounds = np.searchsorted(self.usable, [span for _, span in self._stretches()])
+        counts = np.diff(bounds)[:, 0]
         if not counts.any():
             return np.zeros(self.n_freqs)
         spans = (counts[counts > 0] - 1) * self.decim + 1
@@ -175,6 +179,16 @@ class PatternSource:
                 fill(part, run=workers.run)
         else:
             workers.run(partial(fill, run=Workers(1).run), parts)
+
+    def make_phases(self, n_times: int, n_observations: int) -> Phases:
+        """Return room for coefficients that are to become this source's patterns."""
+        return Phases(
+            n_times, n_observations, self.n_channels, self.difference, self.filters
+        )
+
+    def times_of(self, places: np.ndarray) -> np.ndarray:
+        """Return the times of a trial average's places, in seconds."""
+        return self.signals.time_at(self.samples[places])
 
     def interior(self, segment: Segment) -> tuple[int, int]:
         """Return the range of a segment's samples that are usable."""
@@ -218,9 +232,7 @@ class PatternSource:
         out, n_times = out[part.rows], len(part.samples)
         at_once = _AVERAGE_PHASES // (n_times * self.n_channels * self.n_freqs)
         at_once = min(max(1, at_once), len(part.segments))
-        phases = Phases(
-            n_times, at_once * self.n_freqs, self.n_channels, self.difference, self.filters
-        )
+        phases = self.make_phases(n_times, at_once * self.n_freqs)
         start, stop = int(part.samples[0]), int(part.samples[-1]) + 1
 
         def store(task: tuple[int, Segment]) -> None:
@@ -243,6 +255,30 @@ class PatternSource:
             run(store, enumerate(part.segments[low:high]))
             run(partial(add, (high - low) * self.n_freqs), tiles)
         out /= len(part.segments) * self.n_freqs
+
+
+def shared_times(sources: Sequence[PatternSource]) -> PatternSource:
+    """Return the most coarsely sampled trial average, at the times that all cover."""
+    ends = np.array([source.times_of(source.usable[[0, -1]]) for source in sources])
+    coarsest = min(sources, key=lambda source: source.signals.sfreq)
+    times = coarsest.times_of(coarsest.usable)
+    slack = 0.5 / coarsest.signals.sfreq
+    inside = (times > ends[:, 0].max() - slack) & (times < ends[:, 1].min() + slack)
+    if not inside.any():
+        raise ValueError(
+            "The recordings share no time outside their edge zones, so they have no "
+            "grand average. Cut all epochs alike around their events."
+        )
+    return coarsest.of_places(coarsest.usable[inside])
+
+
+def same_times(
+    sources: Sequence[PatternSource], model: PatternSource, places: np.ndarray
+) -> list[np.ndarray]:
+    """Return each trial average's usable places nearest in time to those of ``model``."""
+    times = model.times_of(places)
+    nearest = (np.interp(times, s.times_of(s.usable), s.usable) for s in sources)
+    return [each.round().astype(int) for each in nearest]
 
 
 def require_freqs(source: PatternSource, freqs: Any) -> None:

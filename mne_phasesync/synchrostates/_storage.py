@@ -13,11 +13,18 @@ import numpy as np
 
 from .._data.info import info_from_state, info_state
 from .._results.files import FileName, reading, write_file
-from .._results.formats import Format, refuse_unknown
+from .._results.formats import Format, State, refuse_unknown
 from ..decomposition import Hilbert, Morlet
 from ..decomposition._base import Decomposition, arguments_of
 
-MODEL_FORMAT = Format("synchrostates", migrations=())
+
+def _add_whitening(state: State) -> State:
+    """Version 1 knew neither whitening nor cross-validation."""
+    return state | dict.fromkeys(OPTIONAL_ATTRIBUTES)
+
+
+OPTIONAL_ATTRIBUTES = "filters_", "cv_scores_", "cv_errors_", "p_value_"
+MODEL_FORMAT = Format("synchrostates", migrations=(_add_whitening,))
 SEGMENTATION_FORMAT = Format("segmentation", migrations=())
 
 _DECOMPOSITIONS = {"Morlet": Morlet, "Hilbert": Hilbert}
@@ -41,6 +48,7 @@ def write_model(
         "tfr_freqs": fitted.get("_tfr_freqs"),
         "n_samples_": fitted["n_samples_"],
         **{name: fitted[name] for name in _ARRAYS},
+        **{name: fitted.get(name) for name in OPTIONAL_ATTRIBUTES},
     }
     write_file(fname, MODEL_FORMAT, state, overwrite=overwrite)
 
@@ -54,13 +62,15 @@ def read_model(fname: FileName, make: type) -> Any:
         freqs = state.get("tfr_freqs")
         model = make(None if freqs else _build_decomposition(fname, *spelt), **settings)
         model._tfr_freqs = freqs
-        for name in ("n_samples_", *_ARRAYS):
+        for name in ("n_samples_", *_ARRAYS, *OPTIONAL_ATTRIBUTES):
             setattr(model, name, state[name])
         model.info_ = info_from_state(json.loads(state["info"]))
         model.n_states_ = len(model.weights_)
         n_channels = len(model.info_.ch_names)
         if model.centroids_.shape != (model.n_states_, n_channels, n_channels):
             raise ValueError("The centroids do not fit the states and channels.")
+        if bool(model.whiten) != (np.shape(model.filters_)[1:] == (n_channels,)):
+            raise ValueError("The filters do not fit the setting of whiten.")
     return model
 
 

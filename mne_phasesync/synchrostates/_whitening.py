@@ -35,6 +35,16 @@ def check_whiten(whiten: object) -> bool | int:
     return check_count("whiten, unless True or False,", whiten, 2)
 
 
+def whiten_sources(
+    sources: list[PatternSource], whiten: object
+) -> tuple[list[PatternSource], Whitening | None]:
+    """Return the sources as ``whiten`` asks for them, and the whitening if any."""
+    if not (checked := check_whiten(whiten)):
+        return sources, None
+    whitening = fit_whitening(sources, checked)
+    return [source.whitened(whitening.filters) for source in sources], whitening
+
+
 def fit_whitening(sources: Sequence[PatternSource], whiten: bool | int) -> Whitening:
     """Whiten over all trials, times and frequencies, each recording with equal weight."""
     singles = [source.trial_by_trial() for source in sources]

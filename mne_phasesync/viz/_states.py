@@ -112,7 +112,12 @@ def plot_costs(
 
 
 def plot_sequence(
-    labels: np.ndarray, times: np.ndarray, n_states: int, axes: Any, show: bool
+    labels: np.ndarray,
+    times: np.ndarray,
+    n_states: int,
+    confidence: np.ndarray | None,
+    axes: Any,
+    show: bool,
 ) -> Figure:
     """Plot (time,) labels as a lane for each state, or (epoch, time) as an image."""
     height = 1.5 + 0.25 * min(n_states, 20) if labels.ndim == 1 else 4.0
@@ -121,6 +126,15 @@ def plot_sequence(
     bounds = np.append(times - half, times[-1] + half)
     draw = _draw_lanes if labels.ndim == 1 else _draw_trials
     draw(ax, labels, bounds, state_colors(n_states))
+    if confidence is not None:
+        _veil_doubt(ax, labels, bounds, confidence)
+    if ax.get_legend_handles_labels()[0]:
+        place: dict[str, Any] = {
+            "loc": "lower right",
+            "bbox_to_anchor": (1, 1),
+            "borderaxespad": 0,
+        }
+        ax.legend(frameon=False, **place)
     if times[0] < 0 < times[-1]:
         ax.axvline(0, color=_INK, linestyle="--", linewidth=0.8)
     ax.set(xlim=bounds[[0, -1]], xlabel="Time (s)")
@@ -138,12 +152,21 @@ def _draw_lanes(ax: Axes, labels: np.ndarray, bounds: np.ndarray, colors: Any) -
     if len(unlabelled := runs[states < 0]):
         label = "Edge zone or bad span"
         ax.broken_barh(unlabelled.tolist(), (-0.5, n_states), label=label, **_HATCH)
-        ax.legend(
-            loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0
-        )
     ax.set_yticks(range(n_states), map(state_name, range(n_states)))
     ax.set_ylim(n_states - 0.5, -0.5)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def _veil_doubt(
+    ax: Axes, labels: np.ndarray, bounds: np.ndarray, confidence: np.ndarray
+) -> None:
+    """Pale the top of each bar, by the share of resamples that disagree."""
+    tops = np.where(labels >= 0, labels - 0.4, np.nan)
+    levels = tops + 0.8 * (1 - confidence)
+    steps = np.repeat(bounds, 2)[1:-1], np.repeat(tops, 2), np.repeat(levels, 2)
+    ax.fill_between(*steps, color="w", alpha=0.72, linewidth=0)
+    note = "Solid height: share of resampled trials that agree"
+    ax.set_title(note, loc="left", fontsize="small", color="0.3")
 
 
 def _draw_trials(ax: Axes, labels: np.ndarray, bounds: np.ndarray, colors: Any) -> None:

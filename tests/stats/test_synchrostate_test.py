@@ -2,6 +2,7 @@ import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import pytest
+from mne_phasesync.stats._synchrostates_rings import make_rings
 from sklearn.base import clone
 
 from mne_phasesync import Hilbert, Morlet, Synchrostates
@@ -10,7 +11,6 @@ from mne_phasesync.simulation import make_surrogate
 from mne_phasesync.stats import synchrostate_test
 from mne_phasesync.stats._synchrostates_nulls import ShiftedTrials, TurnedPhases
 from mne_phasesync.stats._synchrostates_result import SynchrostateTest
-from mne_phasesync.stats._synchrostates_rings import make_rings
 from tests.helpers import make_epochs, make_raw, noise
 from tests.stats.scenes import scene
 from tests.validation.synchrostate_test import count_rejections

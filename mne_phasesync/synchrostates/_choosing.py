@@ -1,0 +1,91 @@
+"""The number of states that holds in data that they were not found in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._courses import choose_points, compute_courses, trial_courses
+from ._fitting import Search
+from ._held_out import held_out_scores, time_locking_p_value
+from ._resolution import count_resolved, too_short
+from ._source import PatternSource, same_times, shared_times
+from ._stationary import beat_surrogates
+
+LEVEL = 0.05
+FEWEST_TRIALS = 8
+_FEWEST_RECORDINGS = 3
+_FEWEST_IN_A_SEQUENCE = 2  # independent samples
+_FEWEST_WITHOUT_A_SEQUENCE = 20
+# Of the best score. The wavelet blends neighbouring states, and the blend repeats too;
+# with little noise, a state for it adds up to 3%.
+_PRICE_OF_A_STATE = 0.05
+
+
+class TooLittleDataError(ValueError):
+    """Data that are sound, but too few or too short to hold any out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Held-out scores of 1, 2, ... states, their standard errors, and a p-value."""
+
+    scores: np.ndarray
+    errors: np.ndarray
+    p_value: float
+
+    @property
+    def n_states(self) -> int:
+        """One, unless chance is beaten; then as many as pay their price."""
+        if self.p_value > LEVEL:
+            return 1
+        prices = _PRICE_OF_A_STATE * self.scores.max() * np.arange(len(self.scores))
+        return int(np.argmax(self.scores - prices)) + 1
+
+
+def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence:
+    """Hold out trials, subjects or stretches of time, as suits the data."""
+    # What the padding does is the same in every trial, and would pass for a state.
+    sources = [source.without_edges() for source in sources]
+    if not sources[0].averaged:
+        _require_samples(sources, _FEWEST_WITHOUT_A_SEQUENCE)
+        sources = [source for source in sources if len(source.usable)]
+        return Evidence(*beat_surrogates(sources, search))
+    _require_units(sources)
+    for source in sources:
+        _require_samples([source], _FEWEST_IN_A_SEQUENCE)
+    if len(sources) == 1:
+        courses = trial_courses(sources[0], search.n_jobs).values
+    else:
+        shared = shared_times(sources)
+        _require_samples([shared], _FEWEST_IN_A_SEQUENCE)
+        places = same_times(sources, shared, choose_points(shared))
+        courses = compute_courses(
+            list(zip(sources, places, strict=True)), search.n_jobs
+        )
+    most = min(search.most_states, courses.shape[1])
+    scores = held_out_scores(courses, most, search.n_init, search.seed)
+    errors = scores.std(axis=0, ddof=1) / np.sqrt(len(scores))
+    p_value = time_locking_p_value(courses, np.random.default_rng(search.seed))
+    return Evidence(scores.mean(axis=0), errors, p_value)
+
+
+def _require_units(sources: Sequence[PatternSource]) -> None:
+    if 1 < len(sources) < _FEWEST_RECORDINGS:
+        raise TooLittleDataError(
+            f"n_states='cv' holds out whole recordings of a list, and needs at least "
+            f"{_FEWEST_RECORDINGS}; there are {len(sources)}. Fit each alone, or join "
+            "one person's runs with mne.concatenate_epochs."
+        )
+    n_trials = len(sources[0].signals.segments)
+    if len(sources) == 1 and n_trials < FEWEST_TRIALS:
+        raise TooLittleDataError(
+            f"n_states='cv' holds out trials, and needs at least {FEWEST_TRIALS} good "
+            f"ones; there are {n_trials}. Pass more trials, or give n_states a number."
+        )
+
+
+def _require_samples(sources: Sequence[PatternSource], fewest: int) -> None:
+    if count_resolved(sources) < fewest:
+        needs = f"n_states='cv' needs {fewest} outside the edge zones"
+        raise TooLittleDataError(too_short(sources, fewest, needs))
