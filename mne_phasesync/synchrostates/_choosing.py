@@ -33,14 +33,17 @@ class Evidence:
     scores: np.ndarray
     errors: np.ndarray
     p_value: float
+    most: int  # states that the data can tell apart
+    least_price: float = 0.0
 
     @property
     def n_states(self) -> int:
         """One, unless chance is beaten; then as many as pay their price."""
         if self.p_value > LEVEL:
             return 1
-        prices = _PRICE_OF_A_STATE * self.scores.max() * np.arange(len(self.scores))
-        return int(np.argmax(self.scores - prices)) + 1
+        scores = self.scores[: self.most]
+        price = max(_PRICE_OF_A_STATE * scores.max(), self.least_price)
+        return int(np.argmax(scores - price * np.arange(len(scores)))) + 1
 
 
 def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence:
@@ -50,7 +53,8 @@ def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence
     if not sources[0].averaged:
         _require_samples(sources, _FEWEST_WITHOUT_A_SEQUENCE)
         sources = [source for source in sources if len(source.usable)]
-        return Evidence(*beat_surrogates(sources, search))
+        scores, errors, p_value = beat_surrogates(sources, search)
+        return Evidence(scores, errors, p_value, len(scores), float(np.median(errors)))
     _require_units(sources)
     for source in sources:
         _require_samples([source], _FEWEST_IN_A_SEQUENCE)
@@ -67,7 +71,7 @@ def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence
     scores = held_out_scores(courses, most, search.n_init, search.seed)
     errors = scores.std(axis=0, ddof=1) / np.sqrt(len(scores))
     p_value = time_locking_p_value(courses, np.random.default_rng(search.seed))
-    return Evidence(scores.mean(axis=0), errors, p_value)
+    return Evidence(scores.mean(axis=0), errors, p_value, int(count_resolved(sources)))
 
 
 def _require_units(sources: Sequence[PatternSource]) -> None:

@@ -2,15 +2,16 @@ import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import pytest
-from mne_phasesync.stats._synchrostates_rings import make_rings
 from sklearn.base import clone
 
 from mne_phasesync import Hilbert, Morlet, Synchrostates
 from mne_phasesync._data.door import open_signals
 from mne_phasesync.simulation import make_surrogate
 from mne_phasesync.stats import synchrostate_test
-from mne_phasesync.stats._synchrostates_nulls import ShiftedTrials, TurnedPhases
+from mne_phasesync.stats._synchrostates_nulls import ShiftedTrials
 from mne_phasesync.stats._synchrostates_result import SynchrostateTest
+from mne_phasesync.synchrostates._rings import make_rings
+from mne_phasesync.synchrostates._stationary import TurnedPhases
 from tests.helpers import make_epochs, make_raw, noise
 from tests.stats.scenes import scene
 from tests.validation.synchrostate_test import count_rejections
@@ -30,9 +31,10 @@ def assert_same(a, b, rtol=0.0):
         np.testing.assert_allclose(null, b.nulls[name], rtol=rtol)
 
 
-def rings_of(inst, **settings):
-    source = Synchrostates(Morlet([15, 20]), **settings)._source(open_signals(inst))
-    return make_rings(source, None, 1, 10**6)
+def rings_of(inst):
+    """Return rings without detrending, and their source."""
+    source = Synchrostates(Morlet([15, 20], detrend=None))._source(open_signals(inst))
+    return make_rings(source, 1, 10**6), source
 
 
 @pytest.mark.parametrize(("raw", "average"), MODES.values(), ids=MODES)
@@ -85,8 +87,10 @@ def test_statistic_is_the_models_own(raw, average, difference, wavelet):
 
 def test_thinned_coefficients_are_mnes():
     data = noise(2, 3, 400)
-    source = Synchrostates(Morlet(20))._source(open_signals(make_epochs(data)))
-    ring = make_rings(source, None, 8, 10**6)[1]
+    source = Synchrostates(Morlet(20, detrend=None))._source(
+        open_signals(make_epochs(data))
+    )
+    ring = make_rings(source, 8, 10**6)[1]
     expected = mne.time_frequency.tfr_array_morlet(data, 200, [20], 7, zero_mean=True)
     lags = np.angle(ring.coefficients(0) / expected[1, :, 0, ::8])
     assert abs(lags[:, 8:-8]).max() < 0.01
@@ -97,8 +101,7 @@ def test_shifted_coefficients_are_those_of_shifted_trials():
     shifts, rng = np.random.default_rng(0), np.random.default_rng(0)
     rolled = np.array([np.roll(trial, -shifts.integers(200), axis=1) for trial in data])
     plain, moved = (
-        ShiftedTrials(rings_of(make_epochs(each)), "circular", None)
-        for each in (data, rolled)
+        ShiftedTrials(*rings_of(make_epochs(each)), None) for each in (data, rolled)
     )
     np.testing.assert_allclose(plain.patterns(int, rng), moved.patterns(int), atol=1e-9)
 
@@ -107,7 +110,7 @@ def test_turned_coefficients_are_those_of_a_surrogate():
     raw = make_raw(noise(3, 901))
     raw.set_annotations(mne.Annotations(2, 0.5, "BAD_gap"))
     plain, turned = (
-        TurnedPhases(rings_of(each), "circular", None)
+        TurnedPhases(*rings_of(each), None)
         for each in (raw, make_surrogate(raw, "phase_shared", rng=0))
     )
     drawn = plain.patterns(int, np.random.default_rng(0))
@@ -117,14 +120,14 @@ def test_turned_coefficients_are_those_of_a_surrogate():
 def test_a_drift_leaves_no_step_in_a_ring():
     data = noise(2, 3, 400)
     data += 1e-2 * np.linspace(0, 1, 400)
-    sizes = abs(rings_of(make_epochs(data))[0].coefficients(0))
+    sizes = abs(rings_of(make_epochs(data))[0][0].coefficients(0))
     assert sizes.max() < 5 * np.median(sizes)
 
 
 def held_patterns(data):
     """Return the size of each filter's pattern, scaled to a largest value of 1."""
     epochs = make_epochs(data)
-    trials = ShiftedTrials(rings_of(epochs), "circular", None)
+    trials = ShiftedTrials(*rings_of(epochs), None)
     held = trials.candidates(open_signals(epochs).scale, epochs.get_channel_types())
     return {name: abs(h.pattern) / abs(h.pattern).max() for name, h in held.items()}
 
