@@ -84,7 +84,8 @@ def test_a_fixed_count_gives_the_knees_states(epochs):
     fixed = make_model(knee.n_states_, max_states=1).fit(epochs)
     assert_array_equal(fixed.centroids_, knee.centroids_)
     assert_array_equal(fixed.costs_, knee.costs_[: knee.n_states_])
-    assert len(make_model(2, tmin=0.1, tmax=0.115).fit(epochs).costs_) == 4
+    with pytest.warns(RuntimeWarning, match="independent samples"):
+        assert len(make_model(2, tmin=0.1, tmax=0.115).fit(epochs).costs_) == 4
 
 
 @pytest.mark.parametrize("make", [int, np.random.default_rng, np.random.RandomState])

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import mne_phasesync as mps
 from mne_phasesync._results.files import reading, write_file
 from mne_phasesync._results.formats import Format
+from mne_phasesync.synchrostates._storage import MODEL_FORMAT
 from tests.helpers import make_epochs, make_raw, noise
 from tests.synchrostates.planted import plant, random_lags
 
@@ -50,7 +51,8 @@ def test_files_of_single_trials_of_version_1_still_open():
 def test_files_name_their_release_and_may_gain_entries(tmp_path, content):
     read, path = getattr(mps, f"read_{content}"), tmp_path / "file.h5"
     (result := read(FILES / f"{content}_v1.h5")).save(path)
-    with reading(path, Format(content)) as state:
+    form = MODEL_FORMAT if content == "synchrostates" else Format(content)
+    with reading(path, form) as state:
         state["added_later"] = 1
     with h5py.File(path) as file:
         assert file.attrs["release"] == mps.__version__
