@@ -56,7 +56,7 @@ def test_files_name_their_release_and_may_gain_entries(tmp_path, content):
         state["added_later"] = 1
     with h5py.File(path) as file:
         assert file.attrs["release"] == mps.__version__
-    write_file(path, Format(content), state, overwrite=True)
+    write_file(path, form, state, overwrite=True)
     assert repr(read(path)) == repr(result)
 
 
