@@ -1,5 +1,9 @@
 """Slow, plain definitions of the measures, for one pair of 1D coefficient arrays."""
 
+from collections import Counter
+from itertools import pairwise
+from math import factorial
+
 import mne
 import numpy as np
 from scipy import signal, stats
@@ -55,6 +59,49 @@ def _mean_of_distinct_products(values):
     return np.outer(values, values.conj())[np.triu_indices(len(values), 1)].mean().real
 
 
+def orthogonal_envelopes(x, y):
+    def one_way(a, b):
+        return abs(np.corrcoef(abs(_imag(a, b)) / abs(b), abs(b))[0, 1])
+
+    return (one_way(x, y) + one_way(y, x)) / 2
+
+
+def psi(x, y):
+    """Of (frequency, observation) coefficients."""
+    coherency = list(map(_coherency, x, y))
+    return sum(a.conjugate() * b for a, b in pairwise(coherency)).imag
+
+
+def wsmi(stretches, kernel, tau):
+    """Of a list of (x, y) stretches."""
+    joint = Counter(
+        tuple(tuple(z.real[t : t + kernel * tau : tau].argsort()) for z in both)
+        for both in stretches
+        for t in range(len(both[0]) - (kernel - 1) * tau)
+    )
+    n = joint.total()
+    total = 0
+    for (a, b), count in joint.items():
+        if a not in (b, b[::-1]):
+            of_a = sum(each for key, each in joint.items() if key[0] == a)
+            of_b = sum(each for key, each in joint.items() if key[1] == b)
+            total += count / n * np.log(count * n / (of_a * of_b))
+    return total / np.log(factorial(kernel))
+
+
+def pte(stretches, delay, n_bins):
+    """Of a list of (x, y) stretches: mutual information within each bin of y's past."""
+    edges = np.linspace(-np.pi, np.pi, n_bins + 1)[1:-1]
+    binned = [np.digitize(np.angle(both), edges) for both in stretches]
+    seed, past, now = np.hstack(
+        [[x[:-delay], y[:-delay], y[delay:]] for x, y in binned]
+    )
+    within = [past == each for each in set(past)]
+    nats = sum(at.mean() * mutual_info_score(seed[at], now[at]) for at in within)
+    return nats / np.log(2)
+
+
+NOT_OF_ONE_ARRAY = ["psi", "pte", "wsmi"]  # they need frequencies, or a delay
 MEASURES = {
     "plv": lambda x, y: abs(_phasor(x, y)),
     "ppc": lambda x, y: _mean_of_distinct_products(np.exp(1j * np.angle(x / y))),
@@ -78,6 +125,11 @@ MEASURES = {
     "corr": lambda x, y: np.corrcoef(x.real, y.real)[0, 1],
     "mi": mutual_information,
     "gma": gma,
+    "aec": lambda x, y: np.corrcoef(abs(x), abs(y))[0, 1],
+    "aec_orth": orthogonal_envelopes,
+    "lagged_coh": lambda x, y: (
+        _coherency(x, y).imag ** 2 / (1 - _coherency(x, y).real ** 2)
+    ),
 }
 
 

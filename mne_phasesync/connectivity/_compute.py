@@ -1,5 +1,9 @@
 """The main function."""
 
+from functools import partial
+from itertools import compress
+
+import numpy as np
 from numpy.typing import DTypeLike
 
 from .._data.adapters import RecordingOrTFR
@@ -9,6 +13,7 @@ from .._results.layout import Container
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from ..decomposition._base import Decomposition
+from ..measures._needs import spans_freqs
 from ..measures._registry import Methods, get_measures, is_list
 from ._job import Job
 from ._request import Request
@@ -44,6 +49,7 @@ def compute_connectivity(
     method : str | Measure | list
         What is measured: ``"plv"``, ``"wpli"``, any other name from
         :func:`measures.available`, or a measure object. A list shares one transform.
+        ``"psi"`` has one value for all the frequencies, and transforms on its own.
     %(decomposition)s
     over : "trials" | "time"
         What is averaged over. ``"trials"`` asks whether the lag at a moment repeats
@@ -64,7 +70,8 @@ def compute_connectivity(
     %(faverage)s
     dtype : "float64" | "float32"
         The precision of the result and of the computation. Measures that count signs,
-        bins or ranks are always computed in double precision.
+        bins or ranks, those of envelopes and ``"lagged_coh"`` are always computed in
+        double precision.
     %(n_jobs)s %(verbose_progress)s
 
     Returns
@@ -83,8 +90,9 @@ def compute_connectivity(
     >>> type(con).__name__
     'SpectroTemporalConnectivity'
     """
-    request = Request(
-        measures=get_measures(method),
+    measures = get_measures(method)
+    make_request = partial(
+        Request,
         decomposition=decomposition,
         over=over,
         window=window,
@@ -99,6 +107,15 @@ def compute_connectivity(
         faverage=faverage,
         dtype=dtype,
     )
+    # Measures with a value for each frequency cannot share a job with those that have one.
+    collapsed = [bool(faverage) or spans_freqs(each) for each in measures]
+    requests = {
+        one: make_request(measures=list(compress(measures, np.equal(collapsed, one))))
+        for one in dict.fromkeys(collapsed)
+    }
     with verbosity(verbose):
-        containers = Job(request, request.open(inst)).run(n_jobs)
+        signals = requests[collapsed[0]].open(inst)
+        jobs = {one: Job(request, signals) for one, request in requests.items()}
+        results = {one: job.run(n_jobs) for one, job in jobs.items()}
+    containers = [results[one].pop(0) for one in collapsed]
     return containers if is_list(method) else containers[0]

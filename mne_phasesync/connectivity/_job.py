@@ -21,8 +21,13 @@ from ..decomposition._decompose import decompose, require_convolution
 from ..decomposition._isolated import Isolated
 from ..measures._base import describe
 from ..measures._evaluator import Evaluator
-from ..measures._needs import precision_for
-from ._observations import count_over_time, count_over_trials, warn_if_any_has_few
+from ..measures._needs import delays_of, precision_for
+from ._observations import (
+    count_over_time,
+    count_over_trials,
+    list_bands,
+    warn_if_any_has_few,
+)
 from ._over_trials import fill_over_trials
 from ._pools import fill_pools, list_pools
 from ._request import Request
@@ -92,6 +97,7 @@ class Job:
             pairs,
             scale,
             directed=directed,
+            bands=list_bands(self.coefficients),
             n_tapers=self.coefficients.n_tapers,
             pulse=workers.pulse,
         )
@@ -233,12 +239,14 @@ class Job:
     def _wrap(
         self, results: Results, position: int, attrs: dict[str, Any]
     ) -> Container:
+        measure = self.request.measures[position]
         provenance = self.coefficients.provenance(
             over=self.request.over,
             span=self.span,
             n_observations=self._counts[position],
-            measure=repr(self.request.measures[position]),
+            measure=repr(measure),
             windows=self.windows if self.windowed else None,
             dropped=self._drop_edges,
         )
-        return results.to_container(provenance, position, **attrs)
+        delays = delays_of(measure, list_bands(self.coefficients))
+        return results.to_container(provenance, position, delay_samples=delays, **attrs)

@@ -6,8 +6,24 @@ import numpy as np
 
 from .._results.provenance import warn_if_few
 from ..decomposition._coefficients import Coefficients
-from ..measures._base import Measure
-from ..measures._needs import check_coefficients, check_observations, counts_tapers
+from ..measures._base import Band, Measure
+from ..measures._needs import (
+    check_coefficients,
+    check_freqs,
+    check_observations,
+    check_runs,
+    counts_tapers,
+)
+
+
+def list_bands(coefficients: Coefficients) -> list[Band]:
+    """Return each frequency's band. Only a filter's reaches above its centre."""
+    freqs = coefficients.freqs.tolist()
+    tops = freqs
+    if coefficients.kind == "hilbert" and len(coefficients.bands) == len(freqs):
+        tops = [high for _, high in coefficients.bands.values()]
+    sfreq = coefficients.signals.sfreq
+    return [Band(*each, sfreq) for each in zip(freqs, tops, strict=True)]
 
 
 def count_over_time(
@@ -24,9 +40,11 @@ def count_over_time(
     unit = "time" if coefficients.at_every_sample else "segments"
     for measure in measures:
         check_coefficients(measure, coefficients.at_every_sample, coefficients.n_tapers)
+        check_freqs(measure, coefficients.freqs)
         each = coefficients.n_tapers if counts_tapers(measure) else 1
         check_observations(measure, each * counts.min(), unit)
         check_observations(measure, each * counts.max(), unit)
+        check_runs(measure, list_bands(coefficients), lengths)
     return _by_measure(measures, coefficients, coefficients.count_independent(lengths))
 
 
@@ -37,6 +55,7 @@ def count_over_trials(
     n_trials = len(coefficients.signals.segments)
     for measure in measures:
         check_coefficients(measure, coefficients.at_every_sample, coefficients.n_tapers)
+        check_freqs(measure, coefficients.freqs)
         check_observations(measure, n_trials, "trials")
     counts = np.full(len(coefficients.freqs), float(n_trials))
     if not coefficients.at_every_sample:  # a trial's segments are pooled too

@@ -12,6 +12,8 @@ from .._utils.memory import CACHED_VALUES, STORE_BYTES, blocks
 from .._utils.threads import Workers
 from ..decomposition._coefficients import Block, Coefficients
 from ..measures._evaluator import Evaluator, Values
+from ..measures._needs import spans_freqs
+from ..measures._slope import Chain, make_chains
 
 
 def fill_over_trials(
@@ -27,15 +29,19 @@ def fill_over_trials(
     n_trials = len(coefficients.signals.segments)
     n_freqs = len(coefficients.freqs)
     shape = len(coefficients.scale), n_trials, coefficients.n_tapers
-    most = max(1, STORE_BYTES // (prod(shape) * coefficients.dtype.itemsize))
+    held = prod(shape)
+    if any(map(spans_freqs, evaluator.measures)):
+        held += len(evaluator.pairs)  # the coherency at the frequency before
+    most = max(1, STORE_BYTES // (held * coefficients.dtype.itemsize))
     store = np.empty((*shape, min(most, len(samples))), coefficients.dtype)
     workers.expect(len(samples) * n_freqs)
     for low, high in blocks(0, len(samples), most):
         stretch = _Stretch(coefficients, samples[low:high], store, workers)
+        chains = make_chains(evaluator.measures, n_freqs)
         for freq in range(n_freqs):
             z = stretch.coefficients(freq)
             parts = evaluator.batches(len(z), n_trials)
-            evaluate = partial(_evaluate, evaluator, z, workers)
+            evaluate = partial(_evaluate, evaluator, chains, z, workers)
             if windows.length == 1:
                 workers.run(partial(_put, evaluate, results, freq, low), parts)
                 continue
@@ -89,9 +95,13 @@ _Evaluate = Callable[[tuple[int, int]], Values]
 
 
 def _evaluate(
-    evaluator: Evaluator, z: np.ndarray, workers: Workers, part: tuple[int, int]
+    evaluator: Evaluator,
+    chains: dict[int, Chain],
+    z: np.ndarray,
+    workers: Workers,
+    part: tuple[int, int],
 ) -> Values:
-    values = evaluator.evaluate(z[slice(*part)])
+    values = chains[part[0]].follow(evaluator.evaluate(z[slice(*part)]))
     workers.advance(part[1] - part[0])
     return values
 

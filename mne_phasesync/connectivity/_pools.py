@@ -1,6 +1,6 @@
 """Values that each pool the observations of some stretches of the data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from ..decomposition._coefficients import (
     lengths_of,
 )
 from ..measures._evaluator import Evaluator
+from ..measures._slope import Chain
 from ._streaming import Stream, evaluate_stream
 
 _GAP = 2**32  # keeps positions in different segments apart, even where they touch
@@ -88,17 +89,23 @@ class _Filler:
 
     def fill_held(self, pool: Pool) -> None:
         stream = self.stream(pool)
-        block = stream.read(stream.parts[0], ALL_ROWS)
+        (part,) = stream.parts
+        block = stream.read(part, ALL_ROWS)
+        chain = Chain(self.evaluator.measures, len(self.coefficients.freqs))
         for batch, freqs in enumerate(stream.batches):
-            values = self.evaluator.evaluate(block[batch], stream.positions(batch))
-            self.results.put_spectrum(pool.epoch, freqs, pool.time, values)
+            evaluator = self.evaluator.at(freqs[0])
+            values = evaluator.evaluate(block[batch], stream.positions([part], batch))
+            terms = chain.follow_spectrum(values)
+            self.results.put_spectrum(pool.epoch, freqs, pool.time, terms)
             self.workers.advance(len(freqs))
 
     def fill_streamed(self, pool: Pool) -> None:
         stream = self.stream(pool)
+        chain = Chain(self.evaluator.measures, len(self.coefficients.freqs))
         for batch, values in evaluate_stream(stream, self.evaluator, self.workers):
+            terms = chain.follow_spectrum(values)
             self.results.put_spectrum(
-                pool.epoch, stream.batches[batch], pool.time, values
+                pool.epoch, stream.batches[batch], pool.time, terms
             )
 
     def stream(self, pool: Pool) -> Stream:
@@ -116,11 +123,17 @@ class _Filler:
             block = Block.join([self._read(piece, rows) for piece in part], axis=-1)
             return Block(lambda batch: _stack(block, batches[batch]), len(batches))
 
-        def positions(batch: int) -> np.ndarray | None:
-            if self.evaluator.all_summed or not coefficients.at_every_sample:
+        def positions(some: Sequence[list[_Piece]], batch: int) -> np.ndarray | None:
+            if not coefficients.at_every_sample:
                 return None
-            runs = [np.arange(*spans[batch]) for spans in usable]
-            return np.concatenate([run + at * _GAP for at, run in enumerate(runs)])
+            if not self.evaluator.at(batch).reads_order(int(counts[batch])):
+                return None
+            runs = [
+                np.arange(*piece.usable[batch]) + piece.segment.start * _GAP
+                for part in some
+                for piece in part
+            ]
+            return np.concatenate(runs)
 
         by_batch = [int(counts[freqs[0]]) for freqs in batches]
         return Stream(parts, batches, by_batch, read, positions, coefficients.dtype)

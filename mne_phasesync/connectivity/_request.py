@@ -15,6 +15,7 @@ from .._utils.checks import check_dtype, check_option, suggest
 from ..decomposition._base import Decomposition
 from ..decomposition._decompose import check_decomposition
 from ..measures._base import Measure
+from ..measures._needs import spans_freqs
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,6 +47,8 @@ class Request:
             )
         check_option("faverage", self.faverage, (False, True))
         check_dtype(self.dtype)
+        if any(map(spans_freqs, self.measures)):  # their terms are averaged into one
+            object.__setattr__(self, "faverage", True)
 
     def open(self, inst: RecordingOrTFR | Reader) -> Signals:
         """Open the data."""

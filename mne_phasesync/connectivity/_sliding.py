@@ -6,6 +6,7 @@ from .._utils.memory import blocks
 from .._utils.threads import Workers
 from ..decomposition._coefficients import Coefficients
 from ..measures._evaluator import Evaluator
+from ..measures._slope import make_chains
 
 
 def fill_sliding(
@@ -19,11 +20,13 @@ def fill_sliding(
 
     def fill(run: tuple[Segment, int, int]) -> None:
         segment, low, high = run
-        for freq, z in enumerate(
-            coefficients.block(segment, *windows.cover(low, high))
-        ):
-            for first, values in evaluator.slide(z, windows.length, windows.step):
-                results.put(segment.epoch, freq, low + first, values)
+        block = coefficients.block(segment, *windows.cover(low, high))
+        chains = make_chains(evaluator.measures, len(block))
+        for freq, z in enumerate(block):
+            tuned = evaluator.at(freq)
+            for first, values in tuned.slide(z, windows.length, windows.step):
+                terms = chains[first].follow(values)
+                results.put(segment.epoch, freq, low + first, terms)
                 workers.advance(len(values[0]))
 
     most = max(coefficients.block_length, windows.length) // windows.step

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from .._utils.threads import Workers
 from ..decomposition._coefficients import ALL_ROWS, Block
 from ..measures._evaluator import Evaluator, Sums, Values
 from ..measures._information import quantile_cuts
+from ..measures._sums import Sum
 
 _GATHERED = 2 * HELD_VALUES  # sums in one pass over the data, or observations to sort
 
@@ -24,7 +25,8 @@ class Stream:
     batches: Sequence[range]  # frequencies that are evaluated together
     counts: Sequence[int]  # observations in all parts together, by batch
     read: Callable[[Any, slice], Block]  # [batch] is (frequency, row, observation)
-    positions: Callable[[int], np.ndarray | None]  # of a batch's observations in time
+    # Where in time some parts' observations of a batch lie, if a measure asks.
+    positions: Callable[[Sequence[Any], int], np.ndarray | None]
     dtype: np.dtype
 
 
@@ -36,39 +38,100 @@ def evaluate_stream(
     for group in blocks(0, len(stream.batches), _GATHERED // per_batch):
         gathered = _gather_sums(stream, evaluator, workers, range(*group))
         for batch, sums in gathered.items():
-            z = None
+            z = positions = None
             if not evaluator.all_summed:
                 z = _gather_all(stream, evaluator, workers, batch)
+                positions = stream.positions(stream.parts, batch)
+            tuned = evaluator.at(stream.batches[batch][0])
             n = stream.counts[batch]
-            yield (
-                batch,
-                evaluator.finish(sums, n, stream.dtype, z, stream.positions(batch)),
-            )
+            yield batch, tuned.finish(sums, n, stream.dtype, z, positions)
+
+
+class _Samples(NamedTuple):
+    """A few (frequency, row, observation) coefficients, and where in time they lie."""
+
+    z: np.ndarray
+    positions: np.ndarray
+
+    def take(self, which: slice) -> "_Samples":
+        return _Samples(self.z[..., which].copy(), self.positions[which].copy())
+
+    def then(self, later: "_Samples") -> "_Samples":
+        both = zip(self, later, strict=True)
+        return _Samples(*(np.concatenate(each, axis=-1) for each in both))
+
+
+_Ends = dict[Sum, tuple[_Samples, _Samples]]  # a part's first and last, within reach
+
+
+class _Total:
+    """One batch's sums, added up part by part, with the terms that span two parts."""
+
+    def __init__(
+        self, evaluator: Evaluator, n: int, cuts: dict[int, np.ndarray]
+    ) -> None:
+        self.needed = evaluator.needed(n)
+        self.sums: Sums = {}
+        self._evaluator = evaluator
+        self._cuts = cuts
+        self._tails: dict[Sum, _Samples] = {}
+
+    def sum_part(
+        self, z: np.ndarray, positions: np.ndarray | None
+    ) -> tuple[Sums, _Ends]:
+        """Sum one part, in any thread."""
+        ends = {}
+        for one in self.needed:
+            if one.reach and positions is not None:
+                part = _Samples(z, positions)
+                ends[one] = (
+                    part.take(np.s_[: one.reach]),
+                    part.take(np.s_[-one.reach :]),
+                )
+        return self._evaluator.sum(z, self.needed, self._cuts, positions), ends
+
+    def add_part(self, sums: Sums, ends: _Ends) -> None:
+        """Add the next part in time."""
+        self._add(sums)
+        for one, (head, tail) in ends.items():
+            if one in self._tails:
+                seam = self._tails[one].then(head)
+                self._add(self._evaluator.sum(seam.z, [one], positions=seam.positions))
+                tail = self._tails[one].then(tail).take(np.s_[-one.reach :])
+            self._tails[one] = tail
+
+    def _add(self, sums: Sums) -> None:
+        for key, value in sums.items():
+            # Thousands of parts would wear out single precision.
+            wide = value if value.dtype.kind == "i" else value * np.float64(1)
+            self.sums[key] = self.sums.get(key, 0) + wide
 
 
 def _gather_sums(
     stream: Stream, evaluator: Evaluator, workers: Workers, batches: range
 ) -> dict[int, Sums]:
-    needed = {batch: evaluator.needed(stream.counts[batch]) for batch in batches}
-    cuts = {batch: _find_cuts(stream, evaluator, workers, batch) for batch in batches}
+    totals = {
+        batch: _Total(
+            evaluator.at(stream.batches[batch][0]),
+            stream.counts[batch],
+            _find_cuts(stream, evaluator, workers, batch),
+        )
+        for batch in batches
+    }
 
-    def sum_part(part: Any) -> dict[int, Sums]:
+    def sum_part(part: Any) -> dict[int, tuple[Sums, _Ends]]:
         block = stream.read(part, ALL_ROWS)
-        sums = {}
-        for batch in batches:
-            if needed[batch] and (z := block[batch]).size:
-                sums[batch] = evaluator.sum(z, needed[batch], cuts[batch])
+        found = {}
+        for batch, total in totals.items():
+            if total.needed and (z := block[batch]).size:
+                found[batch] = total.sum_part(z, stream.positions([part], batch))
             workers.advance(len(stream.batches[batch]) / len(stream.parts))
-        return sums
+        return found
 
-    totals: dict[int, Sums] = {batch: {} for batch in batches}
-    for part_sums in workers.map(sum_part, stream.parts):
-        for batch, sums in part_sums.items():
-            for key, value in sums.items():
-                # Thousands of parts would wear out single precision.
-                wide = value if value.dtype.kind == "i" else value * np.float64(1)
-                totals[batch][key] = totals[batch].get(key, 0) + wide
-    return totals
+    for found in workers.map(sum_part, stream.parts):
+        for batch, (sums, ends) in found.items():
+            totals[batch].add_part(sums, ends)
+    return {batch: total.sums for batch, total in totals.items()}
 
 
 def _find_cuts(

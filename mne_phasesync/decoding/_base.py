@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
+from math import prod
 from typing import Any, Self
 
 import mne
@@ -99,7 +100,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
                     f"{self._n_times}. Features depend on the length: cut both alike."
                 )
             check_fits(
-                8 * reader.n_epochs * len(self.columns_),
+                8 * reader.n_epochs * prod(self._row_shape()),
                 "The features",
                 "Use fewer channels, frequencies or windows.",
             )
@@ -177,6 +178,10 @@ class WindowFeatures(TransformerMixin, BaseEstimator, ABC):
     def _compute(self, signals: Signals, intact: np.ndarray) -> np.ndarray:
         """Return the features; ``intact`` is (window, channel)."""
 
+    def _row_shape(self) -> tuple[int, ...]:
+        """Return the shape of one window's features."""
+        return (len(self.columns_),)
+
     def _open(self, reader: Reader) -> Signals:
         return open_windows(reader, self.ch_names_, allow_tfr=self._takes_tfr)
 
@@ -188,7 +193,7 @@ class FixedFeatures(WindowFeatures):
         self, make_rows: RowMaker, signals: Signals, intact: np.ndarray, size: int = 0
     ) -> np.ndarray:
         """Fill the rows, in threads, ``size`` windows with like damage at a time."""
-        features = np.full((signals.n_epochs, len(self.columns_)), np.nan)
+        features = np.full((signals.n_epochs, *self._row_shape()), np.nan)
         size = size or CACHED_VALUES // (signals.n_channels * signals.n_times)
         alike: dict[bytes, list[int]] = {}
         for window in np.flatnonzero(intact.sum(axis=1) >= self._min_channels).tolist():
@@ -202,7 +207,7 @@ class FixedFeatures(WindowFeatures):
 
             def fill(batch: list[int]) -> None:
                 features[batch] = make_rows(batch, intact[batch[0]]).reshape(
-                    len(batch), -1
+                    len(batch), *features.shape[1:]
                 )
                 workers.advance()
 

@@ -1,6 +1,6 @@
 """Any measure on any decomposition, as features."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -10,17 +10,24 @@ import numpy as np
 from .._data.pairs import Pairs
 from .._data.picks import Picks
 from .._data.signals import Signals
+from .._data.windows import Segment, Windows, make_windows
 from .._results.quantities import average
 from .._utils.checks import check_option
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose
-from ..connectivity._observations import count_over_time, warn_if_any_has_few
+from ..connectivity._observations import (
+    count_over_time,
+    list_bands,
+    warn_if_any_has_few,
+)
 from ..decomposition._base import Decomposition
 from ..decomposition._coefficients import Coefficients, lengths_of
 from ..decomposition._decompose import decompose
 from ..measures._base import Measure
-from ..measures._evaluator import Evaluator
+from ..measures._evaluator import Evaluator, Values
+from ..measures._needs import spans_freqs
 from ..measures._registry import Methods, get_measures
+from ..measures._slope import Chain
 from ._base import FixedFeatures, place_known
 
 # Classifiers need real numbers that do not jump at +-pi.
@@ -40,6 +47,9 @@ class SynchronyFeatures(FixedFeatures):
     comes once, or in both directions for a measure without symmetry. A complex measure
     gives its real and imaginary parts, and an angle its cosine and sine.
 
+    With ``window``, the features have a time axis, (n_windows, n_features, n_times), as
+    :class:`mne.decoding.SlidingEstimator` and ``GeneralizingEstimator`` expect.
+
     Parameters
     ----------
     %(info_windows)s
@@ -49,7 +59,11 @@ class SynchronyFeatures(FixedFeatures):
     edges : "drop" | "keep"
         Whether to leave out what the padding leaves of the transform's edge zones.
         ``"keep"`` also admits windows that lie wholly in a zone, with a warning.
-    %(faverage)s %(n_jobs)s %(verbose)s
+        Sliding windows keep them.
+    window : float | None
+        The length in seconds of windows that slide between the paddings. None gives one
+        value for all of that time.
+    %(step)s %(faverage)s %(n_jobs)s %(verbose)s
 
     Attributes
     ----------
@@ -59,6 +73,9 @@ class SynchronyFeatures(FixedFeatures):
         The bands or frequencies, in the order of the columns.
     columns_ : list of str
         The names of the features.
+    times_ : ndarray | None
+        The centre of each sliding window in seconds: on the epochs' own axis if ``fit``
+        got Epochs, and else from the first sample. None without ``window``.
 
     Examples
     --------
@@ -73,6 +90,11 @@ class SynchronyFeatures(FixedFeatures):
 
     _min_channels = 2
     _takes_tfr = True
+    # For the first release's pickles, which lack these.
+    window: float | None = None
+    step: float | None = None
+    times_: np.ndarray | None = None
+    _sliding: Windows | None = None
 
     def __init__(
         self,
@@ -83,6 +105,8 @@ class SynchronyFeatures(FixedFeatures):
         picks: Picks = None,
         padding: float = 0.0,
         edges: str = "drop",
+        window: float | None = None,
+        step: float | None = None,
         faverage: bool = False,
         n_jobs: int | None = None,
         verbose: Verbose = None,
@@ -93,6 +117,8 @@ class SynchronyFeatures(FixedFeatures):
         self.picks = picks
         self.padding = padding
         self.edges = edges
+        self.window = window
+        self.step = step
         self.faverage = faverage
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -106,7 +132,8 @@ class SynchronyFeatures(FixedFeatures):
                 "Two methods have the same name, and so would their columns. Give each "
                 "its own SynchronyFeatures, and join those in a FeatureUnion."
             )
-        self._averaged = self.faverage
+        self._averaged = self.faverage or _span_freqs(self._measures)
+        self._lay_windows(signals)
         self._fitted_with = self.decomposition, self.edges
         coefficients, usable = self._decompose(signals)
         self._fitted_on = coefficients.origin, coefficients.freqs.tolist()
@@ -114,9 +141,9 @@ class SynchronyFeatures(FixedFeatures):
         advice = "Use longer windows, or a decomposition that is shorter in time."
         warn_if_any_has_few(self._measures, counts, coefficients.freqs, advice)
         coefficients.warn_if_short()
-        if self.edges == "drop":
+        if self.edges == "drop" and not self._sliding:
             coefficients.warn_if_edges_unknown(self._span)
-        self.bands_ = _name_bands(coefficients, self.faverage)
+        self.bands_ = _name_bands(coefficients, self._averaged)
         return [
             f"{measure.name}{part}|{band}|{pair}"
             for band in self.bands_
@@ -125,8 +152,20 @@ class SynchronyFeatures(FixedFeatures):
             for pair in name_pairs(self.ch_names_, _is_directed(measure))
         ]
 
+    def _lay_windows(self, signals: Signals) -> None:
+        windows = make_windows(self._span, signals.sfreq, self.window, self.step)
+        self._sliding = None
+        self.times_ = None
+        if self.window is not None:
+            self._sliding = windows
+            self.times_ = signals.reader.tmin + windows.centres / signals.sfreq
+
+    def _row_shape(self) -> tuple[int, ...]:
+        times = (self._sliding.count,) if self._sliding else ()
+        return len(self.columns_), *times
+
     def _decompose(self, signals: Signals) -> tuple[Coefficients, np.ndarray]:
-        """Return the coefficients, and the samples that count at each frequency."""
+        """Return the coefficients, and by frequency the samples behind a first value."""
         decomposition, edges = self._fitted_with
         length = self._span[1] - self._span[0]
         coefficients = decompose(
@@ -157,22 +196,70 @@ class SynchronyFeatures(FixedFeatures):
                 pairs_of(len(rows), False),
                 coefficients.scale[rows],
                 directed=pairs_of(len(rows), True),
+                bands=list_bands(coefficients),
                 n_tapers=coefficients.n_tapers,
             )
             segments = [signals.segments[window] for window in windows]
-            by_freq = map(evaluator.evaluate, coefficients.read(segments, usable, rows))
+            by_freq = self._evaluate(evaluator, coefficients, segments, usable, rows)
+            by_freq = map(Chain(self._measures, len(usable)).follow, by_freq)
             blocks = []
             for measure, *each in zip(self._measures, *by_freq, strict=True):
-                values = np.stack(each, axis=1)
+                values = np.stack(each, axis=1)  # (window, frequency, time, pair)
                 if self._averaged:
                     values = average(values, measure.kind, 1)[:, None]
                 pairs = pairs_of(len(intact), _is_directed(measure))
                 known = intact[pairs.seeds] & intact[pairs.targets]
                 parts = _PARTS.get(measure.kind, _WHOLE).values()
                 blocks += [place_known(take(values), known) for take in parts]
-            return np.concatenate(blocks, axis=-1)
+            return np.concatenate(blocks, axis=-1).swapaxes(2, 3)
 
         return self._in_batches(make_rows, signals, intact)
+
+    def _evaluate(
+        self,
+        evaluator: Evaluator,
+        coefficients: Coefficients,
+        segments: list[Segment],
+        usable: np.ndarray,
+        rows: np.ndarray,
+    ) -> Iterator[Values]:
+        """Yield, frequency by frequency, each measure's (window, time, pair) values."""
+        sliding = self._sliding
+        if sliding and coefficients.at_every_sample:  # all times share one transform
+            block = coefficients.compute(
+                segments, *sliding.cover(0, sliding.count), rows
+            )
+            for freq, z in enumerate(block):
+                yield _stack(
+                    [_slide(evaluator.at(freq), each, sliding) for each in z], 0
+                )
+            return
+        shifts = sliding.step * np.arange(sliding.count) if sliding else [0]
+        by_time = [coefficients.read(segments, usable + each, rows) for each in shifts]
+        for freq in range(len(usable)):
+            evaluate = evaluator.at(freq).evaluate
+            yield _stack([evaluate(block[freq]) for block in by_time], 1)
+
+
+def _slide(evaluator: Evaluator, z: np.ndarray, windows: Windows) -> Values:
+    parts = [values for _, values in evaluator.slide(z, windows.length, windows.step)]
+    return [np.concatenate(each) for each in zip(*parts, strict=True)]
+
+
+def _stack(parts: list[Values], axis: int) -> Values:
+    return [np.stack(each, axis) for each in zip(*parts, strict=True)]
+
+
+def _span_freqs(measures: list[Measure]) -> bool:
+    """Tell whether all measures have one value for all frequencies; refuse a mixture."""
+    spanning = [each.name for each in measures if spans_freqs(each)]
+    if 0 < len(spanning) < len(measures):
+        raise ValueError(
+            f"{spanning[0]} has one value for all frequencies, and the other methods one "
+            "for each. Pass faverage=True, or join two SynchronyFeatures in a "
+            "FeatureUnion."
+        )
+    return bool(spanning)
 
 
 class _Samples:

@@ -1,6 +1,8 @@
 from ._absolute import AbsoluteEntropy as AbsoluteEntropy
 from ._adapter import as_mne_connectivity as as_mne_connectivity
 from ._base import Measure as Measure
+from ._delayed import PTE as PTE
+from ._delayed import WSMI as WSMI
 from ._gma import GMA as GMA
 from ._information import Entropy as Entropy
 from ._information import MutualInformation as MutualInformation

@@ -1,7 +1,7 @@
 """What a measure is."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -9,6 +9,14 @@ from .._data.pairs import Pairs
 from .._results.quantities import Kind, Quantity, Symmetry
 from .._utils.memory import BLOCK_VALUES, blocks
 from ._sums import Observations, Sum, Totals
+
+
+class Band(NamedTuple):
+    """Where one frequency's coefficients lie, and their rate, all in Hz."""
+
+    centre: float
+    top: float
+    sfreq: float
 
 
 class Measure(ABC):
@@ -60,6 +68,7 @@ class Measure(ABC):
     # Signs, bins and ranks jump when rounding moves one observation across a border.
     _needs_double: ClassVar[bool] = False
     _counts_tapers: ClassVar[bool] = False  # adds them as it adds observations
+    _spans_freqs: ClassVar[bool] = False  # has one value for all the frequencies
 
     @abstractmethod
     def compute(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -79,6 +88,18 @@ class Measure(ABC):
 
     def __repr__(self) -> str:
         return f"<Measure {self.name!r} | {self.kind}, {self.symmetry}>"
+
+    @property
+    def _delay(self) -> int | None:
+        """The spacing of the samples that it compares, if it is known to have one."""
+        return None
+
+    def _in_band(self, band: Band) -> Self:
+        """Return the measure with the settings filled in that follow from the band."""
+        return self
+
+    def _check_runs(self, lengths: np.ndarray) -> None:  # noqa: B027
+        """Refuse a value from stretches of time of these lengths."""
 
     def _check(self, n: int, over: str) -> None:
         """Refuse, before any work, a value from ``n`` observations."""

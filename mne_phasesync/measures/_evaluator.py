@@ -1,14 +1,15 @@
 """Several measures on the same coefficients, sharing the sums they have in common."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._data.pairs import Pairs
 from .._utils.memory import BLOCK_VALUES, HELD_VALUES, blocks
-from ._base import Measure, SumMeasure
+from ._base import Band, Measure, SumMeasure
 from ._sums import Observations, Sum, Totals
 
 Sums = dict[Sum, np.ndarray]
@@ -22,7 +23,8 @@ class Evaluator:
     """Evaluates ``measures`` on ``pairs``. Threads may share one.
 
     A measure without symmetry uses ``directed`` instead, where that is given. ``scale``,
-    ``n_tapers`` and ``pulse`` are as in :class:`Observations`.
+    ``n_tapers`` and ``pulse`` are as in :class:`Observations`. Over time, evaluate
+    through :meth:`at`, which needs each frequency's entry in ``bands``.
     """
 
     def __init__(
@@ -32,6 +34,7 @@ class Evaluator:
         scale: np.ndarray,
         *,
         directed: Pairs | None = None,
+        bands: Sequence[Band] = (),
         n_tapers: int = 1,
         pulse: Callable[[], None] = lambda: None,
     ) -> None:
@@ -40,8 +43,19 @@ class Evaluator:
         self.scale = scale
         self.n_tapers = n_tapers
         self._directed = directed or pairs
+        self._bands = bands
         self._pulse = pulse
         self.all_summed = all(isinstance(each, SumMeasure) for each in measures)
+
+    def at(self, freq: int) -> Self:
+        """Return the evaluator of one frequency, since delays may follow the band."""
+        tuned = copy(self)
+        tuned.measures = [each._in_band(self._bands[freq]) for each in self.measures]
+        return tuned
+
+    def reads_order(self, n: int) -> bool:
+        """Tell whether values from ``n`` observations may depend on gaps among them."""
+        return not self.all_summed or any(one.reach for one in self.needed(n))
 
     def needed(self, n: int) -> list[Sum]:
         """List the distinct sums behind values from ``n`` observations."""
@@ -50,7 +64,11 @@ class Evaluator:
 
     def count_numbers(self, n: int) -> int:
         """Count the numbers that one batch entry's sums hold."""
-        return len(self.pairs) * max(1, sum(one.width for one in self.needed(n)))
+        sizes = (one.width * len(self._pairs_of(one)) for one in self.needed(n))
+        return max(len(self.pairs), sum(sizes))
+
+    def _pairs_of(self, one: Sum) -> Pairs:
+        return self._directed if one.directed else self.pairs
 
     def batches(self, count: int, n: int) -> list[tuple[int, int]]:
         """Cut ``count`` batch entries of ``n`` observations into (start, stop) parts."""
@@ -66,16 +84,26 @@ class Evaluator:
     def evaluate(self, z: np.ndarray, positions: np.ndarray | None = None) -> Values:
         """Evaluate (batch, channel, observation) coefficients."""
         n = z.shape[-1] // self.n_tapers
-        return self.finish(self.sum(z, self.needed(n)), n, z.dtype, z, positions)
+        sums = self.sum(z, self.needed(n), positions=positions)
+        return self.finish(sums, n, z.dtype, z, positions)
 
     def sum(
-        self, z: np.ndarray, wanted: Sequence[Sum], cuts: Mapping[int, np.ndarray] = {}
+        self,
+        z: np.ndarray,
+        wanted: Sequence[Sum],
+        cuts: Mapping[int, np.ndarray] = {},
+        positions: np.ndarray | None = None,
     ) -> Sums:
-        """Compute sums. Those of the parts of some observations add up to the whole's."""
-        observed = self._observe(z, self.pairs, cuts=cuts)
-        if self.n_tapers > 1:
-            return {one: one.of_tapers(observed) for one in wanted}
-        return {one: one(observed) for one in wanted}
+        """Compute sums. Those of the parts of some observations add up to the whole's.
+
+        Only a sum with a ``reach`` then lacks something: its terms across the seams.
+        """
+        sums = {}
+        for one in wanted:
+            pairs = self._pairs_of(one)
+            observed = self._observe(z, pairs, cuts=cuts, positions=positions)
+            sums[one] = one.of_tapers(observed) if self.n_tapers > 1 else one(observed)
+        return sums
 
     def finish(
         self,
@@ -112,7 +140,7 @@ class Evaluator:
         """Evaluate windows over (channel, time); yield (first window, values) batches."""
         needed = self.needed(length)
         overlap = length // step
-        shared = [one for one in needed if not one.n_quantile_bins]
+        shared = [one for one in needed if not (one.n_quantile_bins or one.reach)]
         size = max(self._batch_size(length, step), 2 * overlap)
         too_large = size * self.count_numbers(length) > _SHARED_NUMBERS
         if overlap < 2 or step < _SHORTEST_SHARED_STEP or too_large or not shared:

@@ -72,7 +72,7 @@ class _JointCounts(Sum):
         for cut in np.moveaxis(cuts, -1, 0):
             bins += values > cut[..., None]
         counts = np.zeros((len(values), len(pairs), self.n_bins, self.n_bins), np.int32)
-        _count_jointly(bins, pairs.seeds, pairs.targets, counts)
+        count_jointly(bins, bins, pairs.seeds, pairs.targets, counts)
         return counts
 
 
@@ -84,17 +84,22 @@ def quantile_cuts(values: np.ndarray, n_bins: int) -> np.ndarray:
 
 
 @kernel()
-def _count_jointly(
-    bins: np.ndarray, seeds: np.ndarray, targets: np.ndarray, counts: np.ndarray
+def count_jointly(
+    as_seed: np.ndarray,
+    as_target: np.ndarray,
+    seeds: np.ndarray,
+    targets: np.ndarray,
+    counts: np.ndarray,
 ) -> None:
+    """Add (batch, channel, observation) bins to each pair's joint histogram."""
     for batch in range(counts.shape[0]):
         for pair in range(counts.shape[1]):
             i, j = np.uint64(seeds[pair]), np.uint64(targets[pair])
-            for t in range(bins.shape[2]):
-                counts[batch, pair, bins[batch, i, t], bins[batch, j, t]] += 1
+            for t in range(as_seed.shape[2]):
+                counts[batch, pair, as_seed[batch, i, t], as_target[batch, j, t]] += 1
 
 
-def _entropy(counts: np.ndarray, n: int) -> np.ndarray:
+def entropy_of(counts: np.ndarray, n: int) -> np.ndarray:
     """Return the entropy in nats of (batch, pair, ...) histograms of ``n`` counts."""
     counts = counts.reshape(*counts.shape[:2], -1)
     if n > counts.size:
@@ -119,7 +124,8 @@ def usual_phase_bins(n: int) -> int:
     return round(exp(0.626 + 0.4 * log(n - 1)))
 
 
-def _check_bins(n_bins: int | None, most: int) -> None:
+def check_bins(n_bins: int | None, most: int) -> None:
+    """Refuse a number of bins that is given and out of range."""
     if n_bins is not None and check_count("n_bins", n_bins, 2) > most:
         raise ValueError(f"n_bins may be at most {most}, got {n_bins}.")
 
@@ -154,14 +160,14 @@ class Entropy(SumMeasure):
     cross_spectral = _needs_double = True
 
     def __post_init__(self) -> None:
-        _check_bins(self.n_bins, _MOST_PHASE_BINS)
+        check_bins(self.n_bins, _MOST_PHASE_BINS)
 
     def _sums(self, n: int) -> tuple[Sum, ...]:
         return (_PhaseCounts(self.n_bins or usual_phase_bins(n)),)
 
     def _finish(self, totals: Totals) -> np.ndarray:
         (counts,) = self._sums(totals.n)
-        return (1 - _entropy(totals[counts], totals.n) / log(counts.width)).clip(0, 1)
+        return (1 - entropy_of(totals[counts], totals.n) / log(counts.width)).clip(0, 1)
 
 
 @dataclass(frozen=True)
@@ -193,7 +199,7 @@ class MutualInformation(SumMeasure):
     _needs_waveform = _needs_double = True
 
     def __post_init__(self) -> None:
-        _check_bins(self.n_bins, _MOST_VALUE_BINS)
+        check_bins(self.n_bins, _MOST_VALUE_BINS)
 
     def _check(self, n: int, over: str) -> None:
         super()._check(n, over)
@@ -207,8 +213,8 @@ class MutualInformation(SumMeasure):
 
     def _finish(self, totals: Totals) -> np.ndarray:
         joint, n = totals[self._sums(totals.n)[0]], totals.n
-        apart = sum(_entropy(np.einsum(margin, joint), n) for margin in _MARGINS)
-        return np.maximum(apart - _entropy(joint, n), 0) / log(2)
+        apart = sum(entropy_of(np.einsum(margin, joint), n) for margin in _MARGINS)
+        return np.maximum(apart - entropy_of(joint, n), 0) / log(2)
 
 
 _MARGINS = ("bpij->bpi", "bpij->bpj")

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from ._base import SumMeasure, ratio
-from ._sums import CROSS, REAL_CROSS, Totals
+from ._sums import CROSS, DOUBLE_ROUNDING, REAL_CROSS, Sum, Totals
 
 
 class CrossSpectrum(SumMeasure):
@@ -66,6 +66,21 @@ class ImaginaryCoherency(OfCoherency):
         return coherency.imag.clip(-1, 1)
 
 
+class LaggedCoherence(OfCoherency):
+    """Im(C)^2 / (1 - Re(C)^2) of the coherency C (Pascual-Marqui 2007)."""
+
+    name = "lagged_coh"
+    label = "Lagged coherence"
+    kind = "unsigned"
+    symmetry = "symmetric"
+    _needs_double = True  # near zero lag, it divides two small differences
+
+    def _of(self, coherency: np.ndarray) -> np.ndarray:
+        lagged = coherency.imag**2
+        most = np.maximum(1 - coherency.real**2, lagged)
+        return ratio(lagged, most, np.abs(coherency.imag) > DOUBLE_ROUNDING)
+
+
 class Correlation(SumMeasure):
     """Pearson's correlation of the band-passed signals, Re z."""
 
@@ -75,9 +90,14 @@ class Correlation(SumMeasure):
     _needs = (REAL_CROSS,)
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        power, total = totals.by_channel(REAL_CROSS)
-        squares = power - total**2 / totals.n
-        # Identical observations have no correlation; what is left of them is rounding.
-        squares[squares <= 16 * np.finfo(totals.dtype).eps * power] = np.nan
-        covariance = totals[REAL_CROSS][..., 0] - totals.pair_product(total) / totals.n
-        return (covariance / totals.pair_product(np.sqrt(squares))).clip(-1, 1)
+        return correlate(totals, REAL_CROSS)
+
+
+def correlate(totals: Totals, product: Sum) -> np.ndarray:
+    """Return Pearson's correlation from the sums of a product of real values."""
+    power, total = totals.by_channel(product)
+    squares = power - total**2 / totals.n
+    # Identical observations have no correlation; what is left of them is rounding.
+    squares[squares <= 16 * np.finfo(totals.dtype).eps * power] = np.nan
+    covariance = totals[product][..., 0] - totals.pair_product(total) / totals.n
+    return (covariance / totals.pair_product(np.sqrt(squares))).clip(-1, 1)

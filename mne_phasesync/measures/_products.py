@@ -24,7 +24,7 @@ SQUARE = 2  # (Im S)^2, nothing
 SIGN = 3  # sign(Im S), |Im S|
 
 # What the terms are made from.
-AS_IS, UNIT, REAL_PART = 0, 1, 2
+AS_IS, UNIT, REAL_PART, MODULUS = range(4)
 
 _CHUNK = 64  # vectors a channel at a time: 64 channels of them stay in the L2 cache
 _SHORT = 256  # up to this many observations, a lane takes a batch entry
@@ -159,6 +159,9 @@ def _pack(
                 shrink = fill(re, 1) / root(least + re * re + im * im)
                 re, im = re * shrink, im * shrink
             elif form == REAL_PART:
+                im = zero
+            elif form == MODULUS:
+                re = root(re * re + im * im)
                 im = zero
             store(packed, target, re)
             store(packed, target + lanes, im)

@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 from .._results.quantities import KINDS, SYMMETRIES
 from .._utils.checks import check_option, suggest
 from ._base import Measure
+from ._delayed import PTE, WSMI
+from ._envelope import EnvelopeCorrelation, OrthogonalEnvelopeCorrelation
 from ._gma import GMA
 from ._information import Entropy, MutualInformation
 from ._lagged import DPLI, PLI, WPLI, DebiasedWPLI
@@ -17,8 +19,10 @@ from ._linear import (
     Correlation,
     CrossSpectrum,
     ImaginaryCoherency,
+    LaggedCoherence,
 )
 from ._phase import PLV, PPC, CiPLV, LocalCorrelation, PhaseLag
+from ._slope import PhaseSlopeIndex
 
 Method = str | Measure
 Methods = Method | Sequence[Method]
@@ -40,6 +44,14 @@ _BUILT_IN: dict[str, Measure] = {
         *(Entropy(), MutualInformation(), GMA()),
     )
 }
+# These names were once free, so a user's own measure of such a name goes first.
+_YIELDING: dict[str, Measure] = {
+    measure.name: measure
+    for measure in (
+        *(EnvelopeCorrelation(), OrthogonalEnvelopeCorrelation()),
+        *(LaggedCoherence(), PhaseSlopeIndex(), PTE(), WSMI()),
+    )
+}
 _registered: dict[str, Measure] = {}
 
 
@@ -52,7 +64,8 @@ def register(measure: Registered, *, overwrite: bool = False) -> Registered:
         The measure. A class is called without arguments, so this serves as a decorator.
     overwrite : bool
         Whether to replace a measure registered under the same name. Built-in measures
-        cannot be replaced.
+        cannot be replaced, except that your own ``aec``, ``aec_orth``, ``lagged_coh``,
+        ``psi``, ``pte`` or ``wsmi`` always goes before ours.
 
     Returns
     -------
@@ -75,7 +88,7 @@ def register(measure: Registered, *, overwrite: bool = False) -> Registered:
         raise ValueError(
             f"{checked.name!r} is a built-in measure. Choose another name."
         )
-    if checked.name in available() and not overwrite:
+    if checked.name in {*_registered, *_plug_ins()} and not overwrite:
         raise ValueError(
             f"A measure named {checked.name!r} is already registered. Choose another "
             "name, or pass overwrite=True."
@@ -98,7 +111,7 @@ def available() -> list[str]:
     >>> "wpli" in measures.available()
     True
     """
-    return sorted({*_BUILT_IN, *_registered, *_plug_ins()})
+    return sorted({*_BUILT_IN, *_YIELDING, *_registered, *_plug_ins()})
 
 
 def get(method: Method) -> Measure:
@@ -124,11 +137,13 @@ def get(method: Method) -> Measure:
         return _checked(method)
     if found := _BUILT_IN.get(method) or _registered.get(method):
         return found
-    if method not in _plug_ins():
+    if method in _plug_ins():
+        return _registered.setdefault(method, _load(_plug_ins()[method]))
+    if method not in _YIELDING:
         raise ValueError(
             f"There is no method {method!r}. {suggest(method, available())}"
         )
-    return _registered.setdefault(method, _load(_plug_ins()[method]))
+    return _YIELDING[method]
 
 
 @cache

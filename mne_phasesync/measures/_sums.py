@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from .._data.pairs import Pairs
 from .._utils.memory import CACHED_VALUES, blocks
 from . import _products
 from ._tapers import cross_spectra, split_tapers
+
+DOUBLE_ROUNDING = 1e-9  # see Totals.rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,13 @@ class Observations:
     # If z is only a part of the observations: the quantiles of them all, by bin count.
     cuts: Mapping[int, np.ndarray] = field(default_factory=dict)
     n_tapers: int = 1  # neighbours along the last axis that make one observation
+
+    def runs(self) -> list[tuple[int, int]]:
+        """Return the (start, stop) of each stretch of observations without a gap."""
+        gaps = []
+        if self.positions is not None:
+            gaps = (np.flatnonzero(np.diff(self.positions) != 1) + 1).tolist()
+        return list(pairwise([0, *gaps, self.z.shape[-1]]))
 
     def reduce_tapered(
         self, reduce: Callable[["Observations"], np.ndarray]
@@ -59,6 +70,13 @@ def _against_last(count: int) -> Pairs:
 
 class Sum(ABC):
     """A sum over observations. Equal sums are computed once for all measures."""
+
+    directed: ClassVar[bool] = False  # whether each order of a pair needs its own
+
+    @property
+    def reach(self) -> int:
+        """How many samples lie between the first and the last behind one term."""
+        return 0
 
     @property
     def width(self) -> int:
@@ -100,6 +118,7 @@ LAG = _Product(_products.LAG, _products.AS_IS)  # Im S, |Im S|
 LAG_SQUARED = _Product(_products.SQUARE, _products.AS_IS)  # (Im S)^2, 0
 LAG_SIGN = _Product(_products.SIGN, _products.UNIT)  # sign(sin d), |sin d|
 REAL_CROSS = _Product(_products.CROSS, _products.REAL_PART)  # Re z_i Re z_j, 0
+ENVELOPE_CROSS = _Product(_products.CROSS, _products.MODULUS)  # |z_i| |z_j|, 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +140,7 @@ class Totals:
         both = both if both.strides[-1] == both.itemsize else both.copy()
         return both.view(np.result_type(both, np.complex64))[..., 0]
 
-    def by_channel(self, key: _Product) -> tuple[np.ndarray, np.ndarray]:
+    def by_channel(self, key: Sum) -> tuple[np.ndarray, np.ndarray]:
         """Return the (batch, channel) sums of |z|^2 and Re z that come with a product."""
         own = self.sums[key][:, len(self.pairs) :]
         return own[..., 0], own[..., 1]
@@ -133,7 +152,7 @@ class Totals:
         An FFT's error is relative to the whole band, not to each coefficient, so this
         sits well above epsilon, and far below any lag that a recording can hold.
         """
-        return 1e-9 if np.finfo(self.dtype).bits == 64 else 1e-5
+        return DOUBLE_ROUNDING if np.finfo(self.dtype).bits == 64 else 1e-5
 
     def pair_product(self, by_channel: np.ndarray) -> np.ndarray:
         """Multiply each pair's two entries of a (..., channel) array."""

@@ -10,6 +10,7 @@ from .._results.quantities import from_linear, to_linear
 from .._utils.memory import CACHED_VALUES, blocks
 from .._utils.threads import Workers
 from ..connectivity._job import Job
+from ..measures._needs import spans_freqs
 from ..measures._sums import LAG_SIGN, PHASOR, Sum
 from ._cells import Cells
 from ._trials import BATCH_VALUES, SlotWork, TrialCoefficients, round_size, rows_of
@@ -89,7 +90,10 @@ class TrialMeasures:
     def __init__(self, cells: Cells, jobs: tuple[Job, Job], workers: Workers) -> None:
         a, b = jobs
         self.sizes = len(a.choice.signals.segments), len(b.choice.signals.segments)
-        self._dtype = complex if cells.quantity.kind == "complex" else float
+        is_complex = cells.quantity.kind == "complex" or spans_freqs(
+            a.request.measures[0]
+        )
+        self._dtype = complex if is_complex else float
         self._trials = TrialCoefficients(jobs, cells, workers)
         self._pulse = workers.pulse
         pairs = Pairs(*rows_of(cells, a))

@@ -12,6 +12,8 @@ from .._utils.memory import BLOCK_VALUES, STORE_BYTES, blocks, check_fits
 from .._utils.threads import Workers
 from ..connectivity._job import Job
 from ..decomposition._coefficients import Block
+from ..measures._base import Measure
+from ..measures._slope import Chain
 from ._cells import Cells
 
 # (batch, channel, trial, observation in a trial) coefficients to
@@ -45,22 +47,31 @@ class Piece:
     slots: slice
     sources: list[np.ndarray]  # (batch, channel, trial, observation) coefficients
     spans: np.ndarray  # (slot, start and stop)
+    is_spectrum: bool = False  # whether frequencies run along the batch, or the sources
 
     def measure(
-        self, remeasure: Remeasure, kind: str, batch: int, pulse: Callable[[], None]
+        self,
+        remeasure: Remeasure,
+        measure: Measure,
+        batch: int,
+        pulse: Callable[[], None],
     ) -> np.ndarray:
         """Return (..., draw, slot, connection) values, ``batch`` entries at a time."""
         averaged = len(self.sources) * int(self.spans[0, 1] - self.spans[0, 0])
         if averaged == 1:
             return remeasure(self.sources[0][self.spans[0, 0] : self.spans[-1, 1]])
         totals: list = [0] * len(self.spans)
-        for z in self.sources:
-            for low, high in blocks(self.spans[0, 0], self.spans[-1, 1], batch):
-                shared = self.spans.clip(low, high) - low
-                touched = np.flatnonzero(shared[:, 1] > shared[:, 0])
-                if not len(touched):  # a gap between windows
-                    continue
-                values = to_linear(remeasure(z[low:high]), kind)
+        kind = measure.kind
+        follow = Chain([measure], len(self.sources[0])).follow_spectrum
+        for low, high in blocks(self.spans[0, 0], self.spans[-1, 1], batch):
+            shared = self.spans.clip(low, high) - low
+            touched = np.flatnonzero(shared[:, 1] > shared[:, 0])
+            if not len(touched):  # a gap between windows
+                continue
+            if not self.is_spectrum:
+                follow = Chain([measure], len(self.sources)).follow
+            for z in self.sources:
+                values = to_linear(follow([remeasure(z[low:high])])[0], kind)
                 for slot in touched:
                     totals[slot] += values[..., slice(*shared[slot]), :].sum(axis=-2)
                 pulse()
@@ -85,10 +96,10 @@ class TrialCoefficients:
 
     def tasks(self, remeasure: Remeasure) -> Iterator[SlotWork]:
         """Yield the work of measuring every slot once."""
-        kind = self._job.request.measures[0].kind
+        measure = self._job.request.measures[0]
         for piece in self._pieces():
             work = partial(
-                piece.measure, remeasure, kind, self._batch, self._workers.pulse
+                piece.measure, remeasure, measure, self._batch, self._workers.pulse
             )
             yield piece.slots, work
 
@@ -173,6 +184,7 @@ class TrialCoefficients:
                 slice(time, count * (len(bounds) - 1), count),
                 [self._spectra(*span)],
                 np.column_stack([bounds[:-1], bounds[1:]]),
+                is_spectrum=True,
             )
 
     def _spectra(self, start: int, stop: int) -> np.ndarray:

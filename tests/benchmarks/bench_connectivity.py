@@ -158,11 +158,12 @@ def entropy():
 
 def first_call():
     setup = """
+        from tests import reference
         from tests.helpers import make_epochs, noise
         epochs, morlet = make_epochs(noise(9, 4, 400)), mps.Morlet([30])
         compute = mps.compute_connectivity
     """
-    for methods in ("'plv'", "'wpli'", "mps.measures.available()"):
+    for methods in ("'plv'", "'wpli'", "list(reference.MEASURES)"):
         with tempfile.TemporaryDirectory() as cache:
             env = {**os.environ, "NUMBA_CACHE_DIR": cache}
             work = f"compute(epochs, {methods}, morlet, over='trials')"

@@ -29,7 +29,15 @@ def _fresh_registry(monkeypatch):
 
 
 def test_every_built_in_has_a_reference():
-    assert measures.available() == sorted(reference.MEASURES)
+    names = [*reference.MEASURES, *reference.NOT_OF_ONE_ARRAY]
+    assert measures.available() == sorted(names)
+
+
+def test_a_users_own_aec_goes_before_ours():
+    mine = measures.register(type("Mine", (Outweighs,), {"name": "aec"})())
+    assert measures.get("aec") is mine
+    with pytest.raises(ValueError, match="overwrite=True"):
+        measures.register(mine)
 
 
 def test_a_registered_measure_works_on_both_axes_in_the_datas_unit():

@@ -17,6 +17,12 @@ OVER_TRIALS = {
     "welch": (mps.Fourier(10, 20, segment=0.25), {"window": 0.5, "seed_channel": 0}),
     "band": (mps.Fourier(10, 20, segment=0.4), {"faverage": True}),
 }
+ONLY_OVER_TIME = "pte", "wsmi"
+
+
+def with_a_slope(decomposition):
+    """Replace a single band, across which there is none."""
+    return WAVELETS if isinstance(decomposition, mps.Hilbert) else decomposition
 
 
 class MedianSine(mps.measures.Measure):

@@ -47,7 +47,18 @@ def check_against_separate_calls(method, decomposition, sizes=(7, 7), **options)
     "method", [*mps.measures.available(), cases.MedianSine()], ids=str
 )
 def test_every_measure_matches_separate_calls(method, over):
+    if over == "trials" and method in cases.ONLY_OVER_TIME:
+        with pytest.raises(ValueError, match="Use over='time'"):
+            compare(independent(), independent(seed=1), method, WAVELETS, over=over)
+        return
     check_against_separate_calls(method, WAVELETS, over=over, decim=11)
+
+
+@pytest.mark.parametrize("case", OVER_TRIALS)
+def test_a_slope_across_frequencies_matches_separate_calls(case):
+    decomposition, options = OVER_TRIALS[case]
+    decomposition = cases.with_a_slope(decomposition)
+    check_against_separate_calls("psi", decomposition, over="trials", **options)
 
 
 @pytest.mark.parametrize("case", OVER_TRIALS)

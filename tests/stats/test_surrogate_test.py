@@ -12,7 +12,11 @@ from tests.stats import cases
 from tests.stats.cases import OVER_TRIALS, WAVELETS, coupled, independent
 
 run = partial(surrogate_test, n_surrogates=19, rng=0)
-NOT_ANGLES = [name for name in mps.measures.available() if name != "phase_lag"]
+NOT_ANGLES = [
+    name
+    for name in mps.measures.available()
+    if name not in ("phase_lag", *cases.ONLY_OVER_TIME)
+]
 
 
 def check_against_separate_calls(method, decomposition, **options):
@@ -51,6 +55,12 @@ def test_a_lag_is_judged_by_its_locking():
     )
     assert lag.observed.method == "phase_lag"
     assert_array_equal(lag.p_values.get_data("dense"), plv.p_values.get_data("dense"))
+
+
+@pytest.mark.parametrize("case", OVER_TRIALS)
+def test_a_slope_across_frequencies_matches_separate_calls(case):
+    decomposition, options = OVER_TRIALS[case]
+    check_against_separate_calls("psi", cases.with_a_slope(decomposition), **options)
 
 
 @pytest.mark.parametrize("case", OVER_TRIALS)

@@ -1,0 +1,79 @@
+"""The phase slope index, whose last step runs across frequencies."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ._base import Measure, SumMeasure
+from ._linear import Coherency
+from ._sums import CROSS, Totals
+
+
+class PhaseSlopeIndex(SumMeasure):
+    """Im of the sum of conj(C(f)) C(f + df), with C the coherency (Nolte et al. 2008).
+
+    It is positive where i leads j. At each frequency it evaluates to the coherency, and
+    a :class:`Chain` takes the last step.
+    """
+
+    name = "psi"
+    label = "Phase slope index"
+    kind = "signed"
+    symmetry = "antisymmetric"
+    _needs = (CROSS,)
+    _counts_tapers = True
+    _spans_freqs = True
+
+    def compute(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Reduce (..., rising frequency, observation) coefficients over both axes."""
+        coherency = np.asarray(Coherency().compute(x, y))
+        if not coherency.ndim or coherency.shape[-1] < 2:
+            raise ValueError(
+                "psi is a slope across frequencies. Pass coefficients of shape "
+                "(..., n_freqs, n_observations), with at least two frequencies."
+            )
+        return _slope(coherency[..., :-1], coherency[..., 1:]).sum(axis=-1)
+
+    def _finish(self, totals: Totals) -> np.ndarray:
+        return Coherency()._finish(totals)
+
+
+def _slope(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    return lower.real * upper.imag - lower.imag * upper.real
+
+
+class Chain:
+    """Takes some measures' values as the frequencies rise, holding only the last.
+
+    What it returns, averaged over all ``n_freqs`` frequencies, is each measure's value
+    for the band. Measures that do not span frequencies pass as they are.
+    """
+
+    def __init__(self, measures: Sequence[Measure], n_freqs: int) -> None:
+        self._spanning = [at for at, each in enumerate(measures) if each._spans_freqs]
+        self._n_freqs = n_freqs
+        self._last: dict[int, np.ndarray] = {}
+
+    def follow(self, values: list[np.ndarray]) -> list[np.ndarray]:
+        """Take each measure's (..., pair) values at the next frequency."""
+        spectra = self.follow_spectrum([each[..., None, :] for each in values])
+        return [each[..., 0, :] for each in spectra]
+
+    def follow_spectrum(self, values: list[np.ndarray]) -> list[np.ndarray]:
+        """Take each measure's (..., frequency, pair) values at the next frequencies."""
+        terms = list(values)
+        for at in self._spanning:
+            coherency = values[at]
+            slopes = np.zeros_like(coherency.real)
+            slopes[..., 1:, :] = _slope(coherency[..., :-1, :], coherency[..., 1:, :])
+            if at in self._last:
+                slopes[..., 0, :] = _slope(self._last[at], coherency[..., 0, :])
+            self._last[at] = coherency[..., -1, :]
+            terms[at] = slopes * self._n_freqs
+        return terms
+
+
+def make_chains(measures: Sequence[Measure], n_freqs: int) -> dict[int, Chain]:
+    """Return a chain for each part of a time axis, made when it is first asked for."""
+    return defaultdict(lambda: Chain(measures, n_freqs))
