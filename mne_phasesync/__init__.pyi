@@ -8,6 +8,7 @@ from ._data.arrays import as_mne as as_mne
 from .channels import standardize_channels as standardize_channels
 from .connectivity import compute_connectivity as compute_connectivity
 from .connectivity import compute_nm_locking as compute_nm_locking
+from .connectivity import compute_pac as compute_pac
 from .connectivity import to_evoked as to_evoked
 from .connectivity import to_tfr as to_tfr
 from .decomposition import CycleSelection as CycleSelection
@@ -16,6 +17,7 @@ from .decomposition import Hilbert as Hilbert
 from .decomposition import Morlet as Morlet
 from .decomposition import Multitaper as Multitaper
 from .decomposition import select_n_cycles as select_n_cycles
+from .modes import ModeFilter as ModeFilter
 from .modes import Modes as Modes
 from .modes import compute_mode_synchrony as compute_mode_synchrony
 from .modes import compute_modes as compute_modes

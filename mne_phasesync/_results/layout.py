@@ -22,6 +22,12 @@ _METHODS: dict[str, tuple[Kind, Symmetry, float]] = {
     "phase-slope-index": ("signed", "antisymmetric", 0.0),
     "dpli": ("signed", "complementary", 0.5),
     "wSMI": ("signed", "symmetric", 0.0),
+    # Ours that can run there. A file of theirs records only the name.
+    "csd": ("complex", "hermitian", 0.0),
+    "entropy": ("unsigned", "symmetric", 0.0),
+    "lagged_coh": ("unsigned", "symmetric", 0.0),
+    "phase_lag": ("circular", "antisymmetric", 0.0),
+    "wlcc": ("signed", "symmetric", 0.0),
     **dict.fromkeys(
         (
             "coh",
@@ -37,6 +43,23 @@ _METHODS: dict[str, tuple[Kind, Symmetry, float]] = {
         ("unsigned", "symmetric", 0.0),
     ),
 }
+_lent: dict[str, Quantity] = {}  # users' measures that have been lent to it
+
+
+def method_table() -> dict[str, type]:
+    """Return the private table in which ``spectral_connectivity_epochs`` finds methods."""
+    table = getattr(mne_connectivity.spectral.epochs, "_CON_METHOD_MAP", None)
+    if not isinstance(table, dict):
+        raise RuntimeError(
+            f"mne-connectivity {mne_connectivity.__version__} keeps its methods where we "
+            "cannot find them. Use compute_connectivity, or install version 0.9."
+        )
+    return table
+
+
+def declare(quantity: Quantity) -> None:
+    """Say what mne-connectivity's results hold when they name this quantity's method."""
+    _lent[quantity.method] = quantity
 
 
 def make_container(
@@ -206,6 +229,8 @@ def guess_quantity(con: Container) -> Quantity:
     method = str(con.method or "connectivity")
     if method in _METHODS:
         return Quantity(method, method, *_METHODS[method])
+    if method in _lent:
+        return _lent[method]
     kind: Kind = "unsigned"
     if np.iscomplexobj(raveled(con)):
         kind = "complex"

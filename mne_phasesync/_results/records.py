@@ -28,6 +28,12 @@ def has_filler(con: Container) -> bool:
     return made_elsewhere and fills_lower_triangle(con)
 
 
+def amplitude_freqs(con: Container) -> np.ndarray | None:
+    """Return the fast frequency beside each slow one, for phase-amplitude coupling."""
+    fast = con.attrs.get("amplitude_freqs")
+    return None if fast is None else np.ravel(fast).astype(float)
+
+
 def edge_mask(con: Container) -> np.ndarray:
     """Mark the (freq, time) values that draw on an edge zone or lie in a gap."""
     times = coordinates(con, "times")

@@ -32,7 +32,7 @@ from .quantities import (
     mirror,
     to_linear,
 )
-from .records import edge_mask, quantity_of
+from .records import amplitude_freqs, edge_mask, quantity_of
 
 _ROUNDING = 1e-9  # in seconds or Hz
 _POOLED_BYTES = 32  # for each average: its sum, count, mark and copies
@@ -133,6 +133,8 @@ class Selection:
             self._times = _choose_nearest(con, at)
         self.freqs = coordinates(con, "freqs")[self._freqs]
         self.times = coordinates(con, "times")[self._times]
+        fast = amplitude_freqs(con)
+        self.amplitude_freqs = None if fast is None else fast[self._freqs]
         self.in_edge = np.zeros((len(self.freqs), len(self.times)), bool)
         if self.has("freqs") and self.has("times"):
             self.in_edge = edge_mask(con)[np.ix_(self._freqs, self._times)]
@@ -145,6 +147,24 @@ class Selection:
     def has(self, dim: str) -> bool:
         """Tell whether the container has ``"epochs"``, ``"freqs"`` or ``"times"``."""
         return has_axis(self.con, dim)
+
+    def check_one_value_a_frequency(self) -> None:
+        """Refuse to lay out by frequency what has several values at each."""
+        if self.amplitude_freqs is not None and len(set(self.amplitude_freqs)) > 1:
+            raise ValueError(
+                "This result has several frequencies of amplitude for each of phase. "
+                "Draw it with viz.plot_comodulogram, or compute one band of amplitude."
+            )
+
+    @property
+    def summary(self) -> str:
+        """What a channel's value is without a seed."""
+        own = (self.links.seeds == self.links.targets).all()
+        return (
+            "within channels"
+            if own and self.amplitude_freqs is not None
+            else "strength"
+        )
 
     @property
     def bands(self) -> list[str]:
@@ -192,7 +212,9 @@ class Selection:
         links = self.links
         rows = self._places(seeds)[links.seeds]
         columns = self._places(targets)[links.targets]
-        inside = (rows >= 0) & (columns >= 0) & (links.seeds != links.targets)
+        inside = (rows >= 0) & (columns >= 0)
+        if self.amplitude_freqs is None:  # or else a channel with itself is a finding
+            inside &= links.seeds != links.targets
         cells = rows[inside] * len(targets) + columns[inside]
         flat = self._pool(links[inside], cells, size, ())
         return Reduced(
@@ -204,11 +226,14 @@ class Selection:
     ) -> Reduced:
         """Return (channel, freq, time) values from ``seed``, or each channel's strength.
 
-        Strength is the mean of a channel's values towards the others in ``names``.
+        Strength is the mean of a channel's values towards the others in ``names``; or
+        its own, if the result holds only coupling within channels.
         """
-        if seed is not None:
+        if seed is not None or self.summary != "strength":
             places = self._places(names)
-            links = self.links[self.links.seeds == self.names.index(seed)]
+            links = self.links
+            if seed is not None:
+                links = links[links.seeds == self.names.index(seed)]
             links = links[places[links.targets] >= 0]
             return self._pool(links, places[links.targets], len(names), keep)
         links, places = self.among(names)
@@ -243,9 +268,11 @@ class Selection:
             )
         return links
 
-    def over_pairs(self, links: Links) -> Reduced:
+    def over_pairs(
+        self, links: Links, keep: Sequence[str] = ("freqs", "times")
+    ) -> Reduced:
         """Return the (freq, time) average of ``links``."""
-        one = self._pool(links, np.zeros(len(links), int), 1, ("freqs", "times"))
+        one = self._pool(links, np.zeros(len(links), int), 1, keep)
         return Reduced(one.values[0], one.marked[0], one.pooled)
 
     def _places(self, names: Sequence[str]) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 from .._data.info import resampled_info
 from .._results.layout import Container
 from .._results.selection import Selection, info_of, pick_names
+from .._results.unscaled import UnscaledEvoked, UnscaledTFR
 from .._utils.docs import fill_doc
 
 
@@ -56,8 +57,9 @@ def to_evoked(
 
     Notes
     -----
-    MNE takes EEG channels for volts, so plot with ``scalings=1``. It also averages and
-    interpolates angles as plain numbers: for phases, use
+    Its plots show the values as they are, under the measure's name. Read back from a file
+    it is a plain Evoked, which MNE takes for volts: plot that with ``scalings=1``. MNE
+    averages and interpolates angles as plain numbers: for phases, use
     :func:`~mne_phasesync.viz.plot_connectivity_topomap`.
 
     Examples
@@ -68,13 +70,14 @@ def to_evoked(
     >>> evoked = mps.to_evoked(con, epochs.info)
     >>> evoked.comment
     'Phase-locking value, strength'
-    >>> fig = evoked.plot_topomap(0.5, scalings=1, units="PLV", show=False)
+    >>> fig = evoked.plot_topomap(0.5, show=False)
     """
     chosen = Selection(
         con, fmin=fmin, fmax=fmax, tmin=tmin, tmax=tmax, epoch=epoch, part=part
     )
     values, info, notes = _by_channel(chosen, info, seed_channel, picks, ["times"])
-    evoked = mne.EvokedArray(values[:, 0], info, verbose="error", **notes)
+    evoked = UnscaledEvoked(values[:, 0], info, verbose="error", **notes)
+    evoked.label = chosen.quantity.label
     # Its tmin argument would round window centres to whole steps.
     return evoked.shift_time(chosen.times[0], relative=False)
 
@@ -126,9 +129,10 @@ def to_tfr(
         raise ValueError(
             f"This {type(con).__name__} has no frequencies. Use to_evoked."
         )
+    chosen.check_one_value_a_frequency()
     keep = ["freqs", "times"]
     values, info, notes = _by_channel(chosen, info, seed_channel, picks, keep)
-    return mne.time_frequency.AverageTFRArray(
+    return UnscaledTFR(
         info, values, chosen.times, chosen.freqs, method=chosen.quantity.method, **notes
     )
 
@@ -146,7 +150,7 @@ def _by_channel(
     info["bads"] = [name for name in info.ch_names if name in (seed, *source["bads"])]
     used = chosen.con.attrs.get("n_epochs_used")
     notes = {
-        "comment": f"{chosen.quantity.label}, {f'seed {seed}' if seed else 'strength'}",
+        "comment": f"{chosen.quantity.label}, {f'seed {seed}' if seed else chosen.summary}",
         "nave": len(chosen.epochs) if chosen.has("epochs") else int(used or 1),
     }
     return values[known], info, notes

@@ -59,7 +59,7 @@ class SynchronyFeatures(FixedFeatures):
     edges : "drop" | "keep"
         Whether to leave out what the padding leaves of the transform's edge zones.
         ``"keep"`` also admits windows that lie wholly in a zone, with a warning.
-        Sliding windows keep them.
+        Sliding windows always keep the zones.
     window : float | None
         The length in seconds of windows that slide between the paddings. None gives one
         value for all of that time.
@@ -167,11 +167,13 @@ class SynchronyFeatures(FixedFeatures):
     def _decompose(self, signals: Signals) -> tuple[Coefficients, np.ndarray]:
         """Return the coefficients, and by frequency the samples behind a first value."""
         decomposition, edges = self._fitted_with
-        length = self._span[1] - self._span[0]
+        span = self._sliding.cover(0, 1) if self._sliding else self._span
+        length = span[1] - span[0]
         coefficients = decompose(
             signals, decomposition, lengths=[length], allow_short=edges == "keep"
         )
-        usable = coefficients.usable(signals.segments[0], self._span, edges == "drop")
+        drop_edges = edges == "drop" and not self._sliding
+        usable = coefficients.usable(signals.segments[0], span, drop_edges)
         return coefficients, usable
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -226,13 +228,10 @@ class SynchronyFeatures(FixedFeatures):
         """Yield, frequency by frequency, each measure's (window, time, pair) values."""
         sliding = self._sliding
         if sliding and coefficients.at_every_sample:  # all times share one transform
-            block = coefficients.compute(
-                segments, *sliding.cover(0, sliding.count), rows
-            )
-            for freq, z in enumerate(block):
-                yield _stack(
-                    [_slide(evaluator.at(freq), each, sliding) for each in z], 0
-                )
+            span = sliding.cover(0, sliding.count)
+            for freq, z in enumerate(coefficients.compute(segments, *span, rows)):
+                tuned = evaluator.at(freq)
+                yield _stack([_slide(tuned, each, sliding) for each in z], 0)
             return
         shifts = sliding.step * np.arange(sliding.count) if sliding else [0]
         by_time = [coefficients.read(segments, usable + each, rows) for each in shifts]

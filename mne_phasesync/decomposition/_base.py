@@ -58,6 +58,10 @@ class Convolution(Decomposition, ABC):
         """
 
     @abstractmethod
+    def _passbands(self) -> np.ndarray:
+        """Return each frequency's (low, high) in Hz, where the gain is about a half."""
+
+    @abstractmethod
     def _times(self, factor: float) -> Self:
         """Return the same decomposition at ``factor`` times the frequencies."""
 
@@ -103,6 +107,11 @@ def changed(decomposition: Kind, **changes: Any) -> Kind:
 def arguments_of(decomposition: Decomposition) -> dict[str, Any]:
     """Return plain arguments that build an equal decomposition."""
     return decomposition._arguments()
+
+
+def passbands_of(decomposition: Convolution) -> np.ndarray:
+    """Return each frequency's (low, high) in Hz, where the gain is about a half."""
+    return decomposition._passbands()
 
 
 def at_multiple(decomposition: Convolution, factor: float) -> Convolution:

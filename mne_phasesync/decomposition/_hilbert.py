@@ -118,6 +118,9 @@ class Hilbert(Convolution):
             edges.append(edge)
         return FilterBank(np.array(self.freqs), kernels, np.array(edges), bands)
 
+    def _passbands(self) -> np.ndarray:
+        return np.array(list(self.bands.values()))
+
     def _times(self, factor: float) -> Self:
         bands = {name: (lo * factor, hi * factor) for name, (lo, hi) in self._bands}
         return changed(self, bands=bands)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import ceil, floor, log10, pi, sqrt
+from math import ceil, floor, log, log10, pi, sqrt
 from typing import Any, Self
 
 import numpy as np
@@ -103,6 +103,10 @@ class Morlet(Convolution):
             f"long for {n_times / sfreq:g} s of data: every sample lies in its edge "
             f"zone. {advice}; or use fewer cycles or longer data."
         )
+
+    def _passbands(self) -> np.ndarray:
+        half_widths = sqrt(2 * log(2)) / (2 * pi * envelope_widths(self))
+        return np.add(self.freqs, [-half_widths, half_widths]).T
 
     def _times(self, factor: float) -> Self:
         return changed(self, freqs=[freq * factor for freq in self.freqs])

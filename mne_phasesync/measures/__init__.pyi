@@ -1,5 +1,6 @@
 from ._absolute import AbsoluteEntropy as AbsoluteEntropy
 from ._adapter import as_mne_connectivity as as_mne_connectivity
+from ._adapter import register_with_mne_connectivity as register_with_mne_connectivity
 from ._base import Measure as Measure
 from ._delayed import PTE as PTE
 from ._delayed import WSMI as WSMI

@@ -1,31 +1,39 @@
 """Our measures as estimators for mne-connectivity."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from .._results.layout import declare, method_table
+from .._utils.log import warn
 from .._utils.memory import check_fits
-from ._base import Measure
+from ._base import Measure, describe
 from ._linear import OfCoherency
-from ._registry import Method, get
+from ._registry import Method, available, get
 
 
-def as_mne_connectivity(method: Method) -> type:
+def as_mne_connectivity(method: Method) -> str:
     """Wrap a measure for :func:`mne_connectivity.spectral_connectivity_epochs`.
 
     That function hands out only cross-spectra, so the measure must need nothing else.
     They are kept for all epochs, at 16 bytes for each epoch and value of the result.
+    Under ``faverage``, angles get their circular mean.
 
     Parameters
     ----------
     method : str | Measure
-        Any built-in measure but ``corr``, ``mi`` and ``gma``, or one of your own with
-        ``cross_spectral = True``.
+        Any built-in measure of phase differences or of the coherency at one frequency,
+        or one of your own with ``cross_spectral = True``.
 
     Returns
     -------
-    estimator : class
-        What to pass as that function's ``method``.
+    method : str
+        What to pass as that function's ``method``. It reads as the measure's name, and
+        carries the measure with it.
+
+    See Also
+    --------
+    register_with_mne_connectivity : All of them at once, by their plain names.
 
     Examples
     --------
@@ -41,18 +49,112 @@ def as_mne_connectivity(method: Method) -> type:
     (2, 2, 3)
     """
     measure = get(method)
-    if not (measure.cross_spectral or isinstance(measure, OfCoherency)):
+    if not _can_lend(measure):
         raise ValueError(
-            f"{measure.name} needs each channel's own coefficients, and mne-connectivity "
-            "hands out only the cross-spectrum. Use compute_connectivity; or, if the "
-            "measure depends on x * conj(y) alone, set its cross_spectral = True."
+            f"{measure.name} needs each channel's own coefficients or several "
+            "frequencies, and mne-connectivity hands out only the cross-spectrum, to use "
+            "one frequency at a time. Use compute_connectivity; or, if the measure "
+            "depends on x * conj(y) alone, set its cross_spectral = True."
         )
+    key = _Key(measure)
+    method_table()[key] = _make_estimator(measure)
+    return key
+
+
+def register_with_mne_connectivity() -> list[str]:
+    """Let :func:`mne_connectivity.spectral_connectivity_epochs` take our measures by name.
+
+    This adds each measure that :func:`as_mne_connectivity` can wrap, yours included, for
+    the rest of the process. Names that mne-connectivity already has keep their meaning.
+    Call it again after registering a further measure.
+
+    Returns
+    -------
+    names : list of str
+        The names that now mean a measure of ours there.
+
+    See Also
+    --------
+    as_mne_connectivity : One measure, with settings of your choice.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mne_connectivity import spectral_connectivity_epochs
+    >>> from mne_phasesync import measures
+    >>> "entropy" in measures.register_with_mne_connectivity()
+    True
+    >>> data = np.random.default_rng(0).standard_normal((20, 2, 200))
+    >>> spectral_connectivity_epochs(data, method="entropy", sfreq=100, fmin=10).method
+    'entropy'
+    """
+    table = method_table()
+    names = []
+    for name in available():
+        if not issubclass(table.get(name, _Estimator), _Estimator):
+            continue
+        try:
+            measure = get(name)
+        except ImportError as error:  # a broken plug-in must not harm the others
+            warn(str(error))
+            continue
+        if _can_lend(measure):
+            table[name] = _make_estimator(measure)
+            names.append(name)
+    return names
+
+
+def _can_lend(measure: Measure) -> bool:
+    return measure.cross_spectral or isinstance(measure, OfCoherency)
+
+
+def _make_estimator(measure: Measure) -> type:
+    declare(describe(measure))
     members = {
         "name": measure.name,
         "measure": measure,
         "accumulate_psd": isinstance(measure, OfCoherency),
     }
     return type(measure.name, (_Estimator,), members)
+
+
+class _Key(str):
+    """A measure's name, under which mne-connectivity finds that very measure.
+
+    It stores ``method`` in the result as given, and can print and save only text. With a
+    hash of its own, this text neither claims the plain name in the table nor finds it.
+    """
+
+    __slots__ = ("measure", "name")
+    measure: Measure
+    name: str
+
+    def __new__(cls, measure: Measure) -> Self:
+        key = super().__new__(cls, measure.name)
+        key.measure = measure
+        key.name = measure.name
+        return key
+
+    def __hash__(self) -> int:
+        return hash((self.name, id(self.measure)))  # the table keeps the measure alive
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return as_mne_connectivity, (self.measure,)  # another process has another table
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    def __call__(self, *args: Any, **options: Any) -> "_Estimator":
+        """Make an estimator, as the class did that the first release returned."""
+        return _make_estimator(self.measure)(*args, **options)
+
+
+class _Angles(np.ndarray):
+    """Angles whose mean is circular, since ``faverage`` takes ``np.mean`` of scores."""
+
+    def mean(self, axis: Any = None, *args: Any, **options: Any) -> Any:
+        """Average on the circle."""
+        return np.angle(np.exp(1j * np.asarray(self)).mean(axis))
 
 
 class _Estimator:
@@ -66,6 +168,8 @@ class _Estimator:
         self._epochs: list[np.ndarray] = []
         kind = complex if self.measure.kind == "complex" else float
         self.con_scores = np.zeros(self._shape, kind)
+        if self.measure.kind == "circular":
+            self.con_scores = self.con_scores.view(_Angles)
 
     def start_epoch(self) -> None:
         check_fits(

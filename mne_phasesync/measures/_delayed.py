@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from math import factorial, floor, log, pi
+from math import factorial, floor, log
 from typing import ClassVar, Self
 
 import numpy as np
@@ -11,7 +11,7 @@ from .._utils.checks import check_count
 from .._utils.jit import kernel
 from .._utils.memory import check_fits
 from ._base import Band, SumMeasure
-from ._information import check_bins, count_jointly, entropy_of
+from ._information import bin_phases, check_bins, count_jointly, entropy_of
 from ._sums import Observations, Sum, Totals
 
 _LONGEST_KERNEL = 5  # 6 has half a million pairs of symbols, which no recording fills
@@ -97,8 +97,7 @@ class _TransferCounts(_DelayCounts):
         return self.lag or 0
 
     def _encode(self, z: np.ndarray, lag: int) -> tuple[np.ndarray, np.ndarray]:
-        turns = np.arctan2(z.imag, z.real, order="C") / (2 * pi) + 0.5
-        bins = (turns * self.size).astype(np.uint16) % self.size
+        bins = bin_phases(z, self.size)
         past = bins[..., :-lag].copy()
         return past, past * self.size + bins[..., lag:]
 

@@ -76,6 +76,12 @@ class _JointCounts(Sum):
         return counts
 
 
+def bin_phases(z: np.ndarray, n_bins: int) -> np.ndarray:
+    """Return which of ``n_bins`` equal bins, from -pi on, each phase lies in."""
+    turns = np.arctan2(z.imag, z.real, order="C") / (2 * pi) + 0.5
+    return (turns * n_bins).astype(np.uint16) % n_bins
+
+
 def quantile_cuts(values: np.ndarray, n_bins: int) -> np.ndarray:
     """Return cuts, midway between observations, that give equally full bins."""
     ordered = np.sort(values, axis=-1)

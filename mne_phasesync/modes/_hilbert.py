@@ -26,6 +26,13 @@ def frequency(z: np.ndarray, sfreq: float) -> np.ndarray:
     return np.concatenate([steps[..., :1], central, steps[..., -1:]], axis=-1)
 
 
+def weigh_frequency(modes: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return each mode's sums over time of its power, and of power times frequency."""
+    z = analytic(modes)
+    power = np.abs(z) ** 2
+    return power.sum(axis=-1), np.nansum(power * frequency(z, sfreq), axis=-1)
+
+
 def check_freqs(freqs: Any, sfreq: float) -> np.ndarray:
     """Return the centres of frequency bins, as an array."""
     try:

@@ -340,11 +340,10 @@ class Modes:
         total, weight = np.zeros((2, len(rows), self._data.shape[2]))
         for _, start, stop in (each for each in self._counts if each.epoch == epoch):
             for at, row in enumerate(rows):
-                z = _hilbert.analytic(self._data[epoch, row, :, start:stop])
-                power = np.abs(z) ** 2
-                weighted = power * _hilbert.frequency(z, self.info["sfreq"])
-                total[at] += np.nansum(weighted, axis=-1)
-                weight[at] += power.sum(axis=-1)
+                modes = self._data[epoch, row, :, start:stop]
+                power, weighted = _hilbert.weigh_frequency(modes, self.info["sfreq"])
+                total[at] += weighted
+                weight[at] += power
         with np.errstate(invalid="ignore"):
             return total / weight
 

@@ -5,6 +5,7 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 from scipy.sparse import csgraph, csr_array
+from scipy.spatial.distance import squareform
 
 NETWORK_METRICS = (
     "strength",
@@ -14,16 +15,20 @@ NETWORK_METRICS = (
     "efficiency",
     "radius",
     "diameter",
+    "clustering",
+    "small_worldness",
 )
-CHANNEL_METRICS = ("strength", "eccentricity", "module")
+CHANNEL_METRICS = ("strength", "eccentricity", "module", "clustering")
 _LOUVAIN_STARTS = 5
 
 
 class Graph:
     """A symmetric matrix of weights from 0 up, with a zero diagonal."""
 
-    def __init__(self, weights: np.ndarray, seed: int) -> None:
-        self.weights, self.seed = weights, seed
+    def __init__(self, weights: np.ndarray, seed: int, n_random: int = 0) -> None:
+        self.weights = weights
+        self.seed = seed
+        self.n_random = n_random
 
     def network(self, metric: str) -> float:
         """Return one of ``NETWORK_METRICS``."""
@@ -34,6 +39,10 @@ class Graph:
                 return self._transitivity()
             case "modularity":
                 return self._partition[0]
+            case "clustering":
+                return self._clustering().mean()
+            case "small_worldness":
+                return self._small_worldness()
             case "radius":
                 return self.channel("eccentricity").min()
             case "diameter":
@@ -45,12 +54,42 @@ class Graph:
         """Return one of ``CHANNEL_METRICS``."""
         if metric == "strength":
             return self.weights.sum(axis=1)
+        if metric == "clustering":
+            return self._clustering()
         return self._partition[1] if metric == "module" else self._distances.max(axis=1)
 
     def _transitivity(self) -> float:
-        roots, degrees = np.cbrt(self.weights), np.count_nonzero(self.weights, axis=1)
-        triples = np.sum(degrees * (degrees - 1))
-        return np.sum(roots @ roots * roots) / triples if triples else 0.0
+        triangles, triples = self._triangles()
+        return triangles.sum() / max(triples.sum(), 1)
+
+    def _clustering(self) -> np.ndarray:
+        triangles, triples = self._triangles()
+        return triangles / np.maximum(triples, 1)
+
+    def _triangles(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the weight of each node's triangles, and how many it could have."""
+        roots = np.cbrt(self.weights)
+        degrees = np.count_nonzero(self.weights, axis=1)
+        return np.sum(roots @ roots * roots, axis=1), degrees * (degrees - 1)
+
+    def _small_worldness(self) -> float:
+        """Compare with the same weights dealt to the pairs at random."""
+        if np.isinf(self._distances).any():
+            return np.nan
+        rng = np.random.default_rng(self.seed)
+        weights = squareform(self.weights, checks=False)
+        shuffled = (squareform(rng.permutation(weights)) for _ in range(self.n_random))
+        random = [Graph(each, self.seed)._clustering_and_length() for each in shuffled]
+        usual_clustering, usual_length = np.mean(random, axis=0)
+        if not usual_clustering:
+            return np.nan
+        clustering, length = self._clustering_and_length()
+        return (clustering / usual_clustering) / (length / usual_length)
+
+    def _clustering_and_length(self) -> tuple[float, float]:
+        """Return both means. A random network may fall apart: only paths count."""
+        apart = squareform(self._distances, checks=False)
+        return self._clustering().mean(), apart[np.isfinite(apart)].mean()
 
     @cached_property
     def _distances(self) -> np.ndarray:

@@ -11,7 +11,7 @@ import pandas as pd
 from .._results.layout import Container
 from .._results.quantities import Quantity
 from .._results.selection import Selection
-from .._utils.checks import check_option, check_positive
+from .._utils.checks import check_count, check_option, check_positive
 from .._utils.docs import fill_doc
 from .._utils.memory import BLOCK_VALUES, blocks
 from .._utils.rng import Seed, make_rng
@@ -38,6 +38,7 @@ def network_metrics(
     signed: str | None = None,
     directed: str | None = None,
     density: float | None = None,
+    n_random: int = 20,
     rng: Seed = 0,
 ) -> pd.DataFrame:
     r"""Describe connectivity as a weighted, undirected graph.
@@ -61,9 +62,13 @@ def network_metrics(
         - ``"path_length"``, ``"efficiency"``: the mean of :math:`d_{ij}`, and of its
           inverse.
         - ``"radius"``, ``"diameter"``: the least and the greatest eccentricity.
+        - ``"clustering"``: the mean of the channels' clustering coefficients.
+        - ``"small_worldness"``: that mean divided by the path length, each relative to
+          random networks of the same weights [2]_. NaN if the network falls apart.
 
         For ``by="channel"``: ``"strength"``, ``"eccentricity"``
-        (:math:`\max_j d_{ij}`) and ``"module"``.
+        (:math:`\max_j d_{ij}`), ``"module"`` and ``"clustering"``
+        (:math:`\sum_{jh} (w_{ij} w_{jh} w_{hi})^{1/3} / k_i (k_i - 1)`).
     by : "network" | "channel"
         Whether a row describes a whole network or one of its channels.
     average : str | list of str | None
@@ -82,8 +87,10 @@ def network_metrics(
         directions that differ.
     density : float | None
         The share of the pairs to keep, the strongest, with their weights. None is all.
+    n_random : int
+        The number of random networks behind small-worldness.
     %(rng)s
-        It draws the Louvain method's order of nodes.
+        It draws those, and the Louvain method's order of nodes.
 
     Returns
     -------
@@ -97,6 +104,7 @@ def network_metrics(
     ----------
     .. [1] The Brain Connectivity Toolbox's ``transitivity_wu``, after Rubinov and Sporns
        (2010), NeuroImage 52, 1059-1069.
+    .. [2] Humphries and Gurney (2008), PLoS ONE 3, e0002051.
 
     Examples
     --------
@@ -111,6 +119,7 @@ def network_metrics(
     check_option("by", by, ("network", "channel"))
     check_option("signed", signed, (None, "abs", "positive"))
     check_option("directed", directed, (None, "mean", "max"))
+    check_count("n_random", n_random)
     known = NETWORK_METRICS if by == "network" else CHANNEL_METRICS
     metrics = _options("metrics", known if metrics is None else metrics, known)
     average = _options("average", () if average is None else average, _AXES)
@@ -126,7 +135,7 @@ def network_metrics(
             if not np.isnan(matrix).all():
                 weights = _unsigned(matrix, chosen.quantity, signed)
                 weights = _undirected(weights, names, directed)
-                graph = Graph(keep_strongest(weights, density or 1), seed)
+                graph = Graph(keep_strongest(weights, density or 1), seed, n_random)
             rows += [tag | where | row for row in _measure(graph, metrics, by, names)]
     table = pd.DataFrame(rows)
     return table[[*table.columns.drop(metrics), *metrics]]
@@ -160,6 +169,8 @@ class _Networks(Selection):
     def _coordinates(self, keep: list[str], freq: int, time: int) -> dict[str, Any]:
         at = self.epochs[0], self.freqs[freq], self.times[time]
         where = {axis[:-1]: at[_AXES.index(axis)] for axis in keep}
+        if "freqs" in keep and self.amplitude_freqs is not None:
+            where["amplitude_freq"] = self.amplitude_freqs[freq]
         if "times" in keep:
             in_edge = self.in_edge[freq if "freqs" in keep else slice(None), time]
             where["in_edge_zone"] = bool(in_edge.any())

@@ -2,6 +2,7 @@ from ._conditions import ConditionComparison as ConditionComparison
 from ._conditions import compare_conditions as compare_conditions
 from ._groups import GroupComparison as GroupComparison
 from ._groups import compare_groups as compare_groups
+from ._pac import pac_test as pac_test
 from ._scan import CycleScan as CycleScan
 from ._scan import scan_n_cycles as scan_n_cycles
 from ._surrogate import SurrogateResult as SurrogateResult

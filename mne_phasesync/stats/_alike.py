@@ -19,6 +19,7 @@ from .._utils.checks import list_names
 # of a state do not: they are what conditions and subjects differ in.
 _SETTINGS = (
     *("over", "decomposition", "measure", "sfreq", "window", "edges"),
+    *("amplitude", "amplitude_freqs"),
     *("band_edges", "bin_edges", "smooth_time", "smooth_freq", "threshold"),
 )
 _ROUNDING = 1e-6  # in seconds or Hz

@@ -9,21 +9,24 @@ from .._results.derived import derive, derive_by_link
 from .._results.layout import Container, axes_of, raveled, stored_pairs, with_all_axes
 from .._results.links import links_of
 from .._results.quantities import Quantity, mirror
-from .._results.records import edge_mask, quantity_of
+from .._results.records import amplitude_freqs, edge_mask, quantity_of
 
 
 class Cells:
     """A container's distinct connections, at each of its slots.
 
     A slot is an (epoch, frequency, time), counted in that order. Self-pairs are no
-    connections, and a pair that follows from its reverse is the same connection.
+    connections, except of phase with amplitude. A pair that follows from its reverse is
+    the same connection.
     """
 
     def __init__(self, con: Container) -> None:
         self.con = con
         self.quantity = quantity_of(con)
         links = links_of(con, self.quantity.symmetry)
-        links = links[~links.mirrored & (links.seeds != links.targets)]
+        links = links[~links.mirrored]
+        if amplitude_freqs(con) is None:
+            links = links[links.seeds != links.targets]
         if not len(links):
             raise ValueError(
                 "There is no pair of two different channels to test. Check indices."

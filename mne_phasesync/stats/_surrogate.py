@@ -12,9 +12,9 @@ from .._data.door import open_signals, require_waveform
 from .._data.pairs import Indices
 from .._data.picks import Picks
 from .._data.signals import Signals
-from .._results.layout import Container, has_axis
+from .._results.layout import Container, has_axis, stored_pairs
 from .._results.quantities import Quantity
-from .._results.records import quantity_of
+from .._results.records import amplitude_freqs, quantity_of
 from .._utils.checks import check_option
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity, warn
@@ -107,7 +107,8 @@ def surrogate_test(
     Signed measures are judged by their distance from neutral, on either side, and
     complex ones by their modulus. ``"phase_lag"`` is judged by the PLV behind it, which
     says whether there is a steady lag at all. Volume conduction is real dependence: to
-    discount it, test a lagged measure such as ``"wpli"``.
+    discount it, test a lagged measure such as ``"wpli"``. Not so ``"psi"``: mixing
+    widens its spread, and it then beats these surrogates without any lag.
 
     Parameters
     ----------
@@ -180,6 +181,7 @@ def surrogate_test(
                 judged, job = analysis.run(signals)
         over_trials = not has_axis(observed, "epochs") and not signals.continuous
         surrogate = surrogate or ("trial_shuffle" if over_trials else "phase")
+        _check_breaks_coupling(observed, surrogate)
         if surrogate == "trial_shuffle":
             check_shuffled_trials(signals)
             _warn_if_mixed(signals)
@@ -216,6 +218,18 @@ def _observe(
     picks = names if set(names) <= set(reader.info.ch_names) else None
     with verbosity("error"):
         return open_signals(reader, picks, allow_tfr=True), observed, None
+
+
+def _check_breaks_coupling(observed: Container, surrogate: str) -> None:
+    """Refuse surrogates that would carry a channel's own coupling along."""
+    moves_whole = surrogate in ("trial_shuffle", "time_shift")
+    if moves_whole and amplitude_freqs(observed) is not None:
+        seeds, targets = stored_pairs(observed)
+        if (seeds == targets).any():
+            raise ValueError(
+                f"The surrogate {surrogate!r} moves a channel's phase and amplitude "
+                "together, which keeps their coupling. Use stats.pac_test."
+            )
 
 
 def _warn_if_mixed(signals: Signals) -> None:

@@ -1,5 +1,6 @@
 from ._circle import plot_connectivity_circle as plot_connectivity_circle
 from ._coherence import plot_wavelet_coherence as plot_wavelet_coherence
+from ._comodulogram import plot_comodulogram as plot_comodulogram
 from ._head import plot_connectivity_head as plot_connectivity_head
 from ._matrix import plot_connectivity_matrix as plot_connectivity_matrix
 from ._tfr import plot_connectivity_tfr as plot_connectivity_tfr

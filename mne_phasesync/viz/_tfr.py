@@ -127,6 +127,7 @@ def _check_drawable(chosen: Selection, links: Links, yscale: str) -> None:
             "This result has neither frequencies nor times. Draw it with "
             "plot_connectivity_matrix, plot_connectivity_topomap or plot_connectivity_head."
         )
+    chosen.check_one_value_a_frequency()
     opposed = chosen.quantity.symmetry in ("antisymmetric", "complementary")
     if opposed and len(links) > 1 and not is_listed(chosen.con):
         raise ValueError(
@@ -188,8 +189,12 @@ def _draw_plane(
     ax.set(facecolor=NO_VALUE, xlabel=plain(time_label(chosen)))
     ax.pcolormesh(x, y, plane.values, rasterized=True, **scale.colors)
     _hatch(ax, chosen.in_edge & ~np.isnan(plane.values), x, y)
-    if plane.marked.any():
-        halo = LineCollection(_outline(plane.marked, x, y), colors="w", linewidths=2.2)
+    _draw_outline(ax, plane.marked, x, y)
+
+
+def _draw_outline(ax: Axes, marked: np.ndarray, x: np.ndarray, y: np.ndarray) -> None:
+    if marked.any():
+        halo = LineCollection(_outline(marked, x, y), colors="w", linewidths=2.2)
         line = LineCollection(
             halo.get_segments(), colors="k", linewidths=1, label="mask"
         )

@@ -5,7 +5,7 @@ import mne_connectivity
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import signal
+from scipy import signal, stats
 
 import mne_phasesync as mps
 from mne_phasesync import measures
@@ -131,12 +131,18 @@ def test_the_first_arrow_runs_from_the_leader(method):
     assert "arrows" in [each.get_label() for each in circle.collections]
 
 
-@pytest.mark.parametrize("method", ["aec_orth", "lagged_coh", "psi"])
+def test_an_instantaneous_mixture_has_no_direction():
+    mixed = np.array([[1, 0.7], [0.5, 1]]) @ noise(150, 2, 1000)
+    psi = dense(make_epochs(mixed), "psi", over="time")[:, 0, 1, 0]
+    assert stats.ttest_1samp(psi, 0).pvalue > 0.05
+
+
+@pytest.mark.parametrize("method", ["aec_orth", "lagged_coh"])
 def test_an_instantaneous_mixture_stays_at_chance(method):
     sources = noise(150, 2, 1000)
     mixed = np.array([[1, 0.7], [0.5, 1]]) @ sources
     apart, together = (
-        np.abs(dense(make_epochs(data), method, over="time")[:, 0, 1]).mean()
+        dense(make_epochs(data), method, over="time")[:, 0, 1].mean()
         for data in (sources, mixed)
     )
     assert together < 1.2 * apart
@@ -214,7 +220,7 @@ def test_a_real_recording_gives_mne_connectivitys_values(eeglab_epochs):
         (mps.Morlet(freqs, detrend=None), {"mode": "cwt_morlet", "cwt_freqs": freqs}),
     ]:
         peer = mne_connectivity.phase_slope_index(
-            epochs, fmin=7.9, fmax=13.1, **options
+            epochs.get_data(), sfreq=128, fmin=7.9, fmax=13.1, **options
         )
         found = dense(epochs, "psi", decomposition, over="trials")
         assert_allclose(found[below], peer.get_data("dense")[below], **close)
