@@ -98,8 +98,8 @@ def compute_pac(
     >>> raw = mps.as_mne([theta + (1 + theta) * np.cos(60 * turns)], 250)
     >>> gamma = mps.Hilbert({"gamma": (40, 80)})
     >>> con = mps.compute_pac(raw, mps.Hilbert("theta"), gamma, over="time", method="mvl")
-    >>> con.get_data().round(2)
-    array([[0.41]])
+    >>> round(con.get_data().item(), 2)
+    0.41
     """
     with verbosity(verbose):
         coupling = Coupling(

@@ -1,5 +1,6 @@
 """Our measures as estimators for mne-connectivity."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from ._linear import OfCoherency
 from ._registry import Method, available, get
 
 
-def as_mne_connectivity(method: Method) -> str:
+def as_mne_connectivity(method: Method) -> Callable[..., Any]:
     """Wrap a measure for :func:`mne_connectivity.spectral_connectivity_epochs`.
 
     That function hands out only cross-spectra, so the measure must need nothing else.
@@ -27,9 +28,9 @@ def as_mne_connectivity(method: Method) -> str:
 
     Returns
     -------
-    method : str
-        What to pass as that function's ``method``. It reads as the measure's name, and
-        carries the measure with it.
+    method : callable
+        What to pass as that function's ``method``. In the result it prints, compares
+        and is saved as the measure's name.
 
     See Also
     --------
@@ -56,9 +57,8 @@ def as_mne_connectivity(method: Method) -> str:
             "one frequency at a time. Use compute_connectivity; or, if the measure "
             "depends on x * conj(y) alone, set its cross_spectral = True."
         )
-    key = _Key(measure)
-    method_table()[key] = _make_estimator(measure)
-    return key
+    declare(describe(measure))
+    return _Method(measure)
 
 
 def register_with_mne_connectivity() -> list[str]:
@@ -99,6 +99,7 @@ def register_with_mne_connectivity() -> list[str]:
             warn(str(error))
             continue
         if _can_lend(measure):
+            declare(describe(measure))
             table[name] = _make_estimator(measure)
             names.append(name)
     return names
@@ -109,7 +110,6 @@ def _can_lend(measure: Measure) -> bool:
 
 
 def _make_estimator(measure: Measure) -> type:
-    declare(describe(measure))
     members = {
         "name": measure.name,
         "measure": measure,
@@ -118,35 +118,54 @@ def _make_estimator(measure: Measure) -> type:
     return type(measure.name, (_Estimator,), members)
 
 
-class _Key(str):
-    """A measure's name, under which mne-connectivity finds that very measure.
+class _Method(bytes):
+    """Stands for a measure's estimator class, and reads as the measure's name.
 
-    It stores ``method`` in the result as given, and can print and save only text. With a
-    hash of its own, this text neither claims the plain name in the table nor finds it.
+    mne-connectivity stores ``method`` in the result as given. It can print and save text
+    but no class, and it takes a ``str`` for a name from its table. That leaves bytes.
     """
 
-    __slots__ = ("measure", "name")
     measure: Measure
-    name: str
+    # It checks that a method has these.
+    start_epoch = accumulate = combine = compute_con = None
 
     def __new__(cls, measure: Measure) -> Self:
-        key = super().__new__(cls, measure.name)
-        key.measure = measure
-        key.name = measure.name
-        return key
+        method = super().__new__(cls, measure.name.encode())
+        method.measure = measure
+        return method
+
+    @property
+    def name(self) -> str:
+        """The measure's name."""
+        return self.measure.name
+
+    @property
+    def accumulate_psd(self) -> bool:
+        """Whether the estimator needs the channels' power."""
+        return isinstance(self.measure, OfCoherency)
+
+    def __call__(self, n_cons: int, n_freqs: int, n_times: int) -> "_Estimator":
+        """Make an estimator."""
+        return _make_estimator(self.measure)(n_cons, n_freqs, n_times)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        return repr(self.name)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, str | _Method) and str(other) == self.name
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
     def __hash__(self) -> int:
-        return hash((self.name, id(self.measure)))  # the table keeps the measure alive
+        # Not the name's, or the table's entry of that name would run, with other settings.
+        return hash((self.name,))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return as_mne_connectivity, (self.measure,)  # another process has another table
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        return self
-
-    def __call__(self, *args: Any, **options: Any) -> "_Estimator":
-        """Make an estimator, as the class did that the first release returned."""
-        return _make_estimator(self.measure)(*args, **options)
+        return as_mne_connectivity, (self.measure,)
 
 
 class _Angles(np.ndarray):

@@ -241,7 +241,7 @@ class ModeFilter(TransformerMixin, BaseEstimator):
             )
             chosen = (freqs >= low) & (freqs <= high)
             samples = sifted.modes.sum(axis=1, where=chosen[..., None])
-            return _Kept(samples, ~chosen.any(axis=1), sifted.n_capped)
+            return _Kept(samples, chosen.sum(axis=1) == 0, sifted.n_capped)
 
         every = np.arange(signals.n_channels)
         groups = every[None] if settings.together else every[:, None]

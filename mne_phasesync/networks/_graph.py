@@ -15,10 +15,9 @@ NETWORK_METRICS = (
     "efficiency",
     "radius",
     "diameter",
-    "clustering",
-    "small_worldness",
 )
-CHANNEL_METRICS = ("strength", "eccentricity", "module", "clustering")
+CHANNEL_METRICS = ("strength", "eccentricity", "module")
+ON_REQUEST = {"network": ("clustering", "small_worldness"), "channel": ("clustering",)}
 _LOUVAIN_STARTS = 5
 
 
@@ -31,7 +30,7 @@ class Graph:
         self.n_random = n_random
 
     def network(self, metric: str) -> float:
-        """Return one of ``NETWORK_METRICS``."""
+        """Return a metric of the whole network."""
         match metric:
             case "strength":
                 return self.weights.sum(axis=1).mean()
@@ -51,7 +50,7 @@ class Graph:
         return float(np.mean(apart if metric == "path_length" else 1 / apart))
 
     def channel(self, metric: str) -> np.ndarray:
-        """Return one of ``CHANNEL_METRICS``."""
+        """Return a metric for each channel."""
         if metric == "strength":
             return self.weights.sum(axis=1)
         if metric == "clustering":

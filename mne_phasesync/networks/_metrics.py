@@ -15,7 +15,7 @@ from .._utils.checks import check_count, check_option, check_positive
 from .._utils.docs import fill_doc
 from .._utils.memory import BLOCK_VALUES, blocks
 from .._utils.rng import Seed, make_rng
-from ._graph import CHANNEL_METRICS, NETWORK_METRICS, Graph, keep_strongest
+from ._graph import CHANNEL_METRICS, NETWORK_METRICS, ON_REQUEST, Graph, keep_strongest
 
 _AXES = "epochs", "freqs", "times"
 
@@ -52,7 +52,8 @@ def network_metrics(
         A result with all pairs of channels, or several, such as the networks of
         :meth:`Synchrostates.connectivity`.
     metrics : str | list of str | None
-        The columns wanted. None is all. For ``by="network"``:
+        The columns wanted. None is all but ``"clustering"`` and
+        ``"small_worldness"``. For ``by="network"``:
 
         - ``"strength"``: the mean over channels of :math:`\sum_j w_{ij}`.
         - ``"transitivity"``: :math:`\sum_{ijh} (w_{ij} w_{jh} w_{hi})^{1/3} /
@@ -120,8 +121,9 @@ def network_metrics(
     check_option("signed", signed, (None, "abs", "positive"))
     check_option("directed", directed, (None, "mean", "max"))
     check_count("n_random", n_random)
-    known = NETWORK_METRICS if by == "network" else CHANNEL_METRICS
-    metrics = _options("metrics", known if metrics is None else metrics, known)
+    usual = NETWORK_METRICS if by == "network" else CHANNEL_METRICS
+    known = *usual, *ON_REQUEST[by]
+    metrics = _options("metrics", usual if metrics is None else metrics, known)
     average = _options("average", () if average is None else average, _AXES)
     if density is not None and check_positive("density", density) > 1:
         raise ValueError(f"density is a share of the pairs, at most 1; got {density}.")

@@ -75,8 +75,8 @@ def pac_test(
     >>> raw = mps.as_mne([theta + (1 + theta) * np.cos(60 * turns)], 250)
     >>> bands = mps.Hilbert("theta"), mps.Hilbert({"gamma": (40, 80)})
     >>> result = mps.stats.pac_test(raw, *bands, over="time", n_surrogates=19, rng=0)
-    >>> result.p_values.get_data()
-    array([[0.05]])
+    >>> result.p_values.get_data().item()
+    0.05
     """
     check_option("surrogate", surrogate, (None, "time_shift", "trial_shuffle"))
     kind = surrogate or ("trial_shuffle" if over == "trials" else "time_shift")

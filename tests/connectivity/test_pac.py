@@ -101,9 +101,10 @@ def test_tensorpac_gives_the_same_from_the_same_phase_and_amplitude():
     }
     for method, value in expected.items():
         con = mps.compute_pac(make_raw(data[:1]), SLOW, FAST, method=method, **KEPT)
-        assert con.get_data()[0, 2] == pytest.approx(value.item(), abs=1e-8)
+        assert con.get_data()[0, 0, 2] == pytest.approx(value.item(), abs=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:You are writing invalid netcdf")
 @pytest.mark.parametrize("method", METHODS)
 def test_planted_coupling_peaks_at_its_frequencies_also_in_a_saved_plot(
     method, tmp_path

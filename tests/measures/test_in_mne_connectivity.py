@@ -2,6 +2,7 @@
 
 import pickle
 
+import mne
 import mne_connectivity
 import numpy as np
 import pytest
@@ -35,7 +36,11 @@ def antiphase(seed=0):
 
 def compute(method, seed=0, **options):
     return mne_connectivity.spectral_connectivity_epochs(
-        antiphase(seed), method=method, fmin=8, fmax=12, **options
+        antiphase(seed).set_annotations(mne.Annotations(0, 1, "start")),
+        method=method,
+        fmin=8,
+        fmax=12,
+        **options,
     )
 
 
@@ -49,6 +54,7 @@ def test_names_are_opted_into_and_replace_nothing():
     assert all(theirs._CON_METHOD_MAP[name] is each for name, each in before.items())
 
 
+@pytest.mark.filterwarnings("ignore:You are writing invalid netcdf")
 @pytest.mark.parametrize("by_name", [True, False])
 @pytest.mark.parametrize("name", OURS)
 def test_a_result_prints_saves_and_is_understood(name, by_name, tmp_path):
@@ -58,6 +64,7 @@ def test_a_result_prints_saves_and_is_understood(name, by_name, tmp_path):
     assert "SpectralConnectivity" in repr(con)
     con.save(tmp_path / "con.nc")
     read = mne_connectivity.read_connectivity(tmp_path / "con.nc")
+    assert type(read.method) is str
     assert read.method == con.copy().method == name
     assert_allclose(read.get_data(), con.get_data())
     found = quantity_of(read)
@@ -96,8 +103,12 @@ def test_the_adapter_keeps_its_settings_beside_the_name_and_in_a_pickle():
     measures.register_with_mne_connectivity()
     coarse = measures.as_mne_connectivity(measures.Entropy(n_bins=2))
     usual, own, again = compute(["entropy", coarse, pickle.loads(pickle.dumps(coarse))])
-    assert own.get_data("dense")[1, 0] == pytest.approx(1)
-    assert usual.get_data("dense")[1, 0].max() < 0.99
+    multitaper = mps.Multitaper(8, 12, detrend=0)
+    for con, method in (usual, "entropy"), (own, measures.Entropy(n_bins=2)):
+        ours = mps.compute_connectivity(antiphase(), method, multitaper, over="trials")
+        assert_allclose(
+            con.get_data("dense")[2, 0], ours.get_data("dense")[2, 0], atol=1e-12
+        )
     assert_allclose(again.get_data(), own.get_data())
 
 
