@@ -39,8 +39,7 @@ class UnscaledEvoked(mne.EvokedArray):
 
     def animate_topomap(self, *args: Any, **options: Any) -> Any:
         """Animate as :meth:`mne.Evoked.animate_topomap` does, without scaling."""
-        if mne.utils.check_version("mne", "1.12"):  # it had no such options before
-            options = self._unscaled(options, **_bar_options(self.label))
+        options = self._unscaled(options, **_bar_options(self.label))
         return super().animate_topomap(*args, **options)
 
     def plot_joint(self, *args: Any, **options: Any) -> Any:

@@ -118,11 +118,12 @@ def _make_estimator(measure: Measure) -> type:
     return type(measure.name, (_Estimator,), members)
 
 
-class _Method(bytes):
+class _Method(np.bytes_):  # type: ignore[misc]
     """Stands for a measure's estimator class, and reads as the measure's name.
 
     mne-connectivity stores ``method`` in the result as given. It can print and save text
-    but no class, and it takes a ``str`` for a name from its table. That leaves bytes.
+    but no class, and it takes a ``str`` for a name from its table. That leaves bytes,
+    of which HDF5 writes only NumPy's kind as a subclass.
     """
 
     measure: Measure
@@ -154,6 +155,9 @@ class _Method(bytes):
     def __repr__(self) -> str:
         return repr(self.name)
 
+    def __format__(self, spec: str) -> str:
+        return format(self.name, spec)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, str | _Method) and str(other) == self.name
 
@@ -163,6 +167,9 @@ class _Method(bytes):
     def __hash__(self) -> int:
         # Not the name's, or the table's entry of that name would run, with other settings.
         return hash((self.name,))
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self  # NumPy's own would return plain bytes
 
     def __reduce__(self) -> tuple[Any, ...]:
         return as_mne_connectivity, (self.measure,)

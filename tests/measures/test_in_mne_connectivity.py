@@ -65,7 +65,7 @@ def test_a_result_prints_saves_and_is_understood(name, by_name, tmp_path):
     con.save(tmp_path / "con.nc")
     read = mne_connectivity.read_connectivity(tmp_path / "con.nc")
     assert type(read.method) is str
-    assert read.method == con.copy().method == name
+    assert read.method == con.copy().method == f"{con.method}" == name
     assert_allclose(read.get_data(), con.get_data())
     found = quantity_of(read)
     measure = measures.get(name)
