@@ -5,6 +5,7 @@ from ._groups import compare_groups as compare_groups
 from ._pac import pac_test as pac_test
 from ._scan import CycleScan as CycleScan
 from ._scan import scan_n_cycles as scan_n_cycles
+from ._states import compare_states as compare_states
 from ._surrogate import SurrogateResult as SurrogateResult
 from ._surrogate import surrogate_test as surrogate_test
 from ._synchrostates import synchrostate_test as synchrostate_test

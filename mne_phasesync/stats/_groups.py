@@ -10,21 +10,23 @@ import numpy as np
 from scipy import sparse, stats
 
 from .._results.derived import mean_over_epochs
-from .._results.layout import Container, axes_of, has_axis, raveled
+from .._results.layout import Container, has_axis, raveled
 from .._results.quantities import Quantity, average, from_linear, to_linear
-from .._utils.checks import check_count, check_option
+from .._utils.checks import check_count, check_option, check_positive
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
 from ._alike import check_all_alike
 from ._cells import Cells, difference_of, subtract
+from ._components import component_sizes, neighbours_of, network_graph
+from ._contrast import LARGEST_T, Contrast, Score
+from ._covariates import covariate_columns
 from ._result import PValues
 from ._tally import TIE
 
-_CLUSTER_ALPHA = 0.05  # two-sided, of the t values that may join a cluster
+_ALPHAS = {"cluster": 0.05, "nbs": 0.01}  # two-sided, of the t values that may join
 _COPIES = 8  # of all subjects' values, held at once at the most
-_LARGEST_T = 1e6  # beyond this the spread is rounding error
 _UNEQUAL = 1.1  # the ratio of the groups' mean observations from which to warn
 _UNBIASED = "ppc", "wpli2_debiased"  # over trials; samples in time are not independent
 
@@ -36,13 +38,14 @@ class GroupComparison(PValues):
     Attributes
     ----------
     difference : mne-connectivity container
-        The mean of ``a`` minus that of ``b``. Angles are wrapped.
+        The mean of ``a`` minus that of ``b``. Angles are wrapped. With covariates, it
+        is adjusted for them.
     t_values : mne-connectivity container
         The t statistic of each difference.
     p_values : mne-connectivity container
         The two-sided, corrected p-values. Self-pairs, and values that are NaN in any
         subject, have NaN.
-    correction : "max" | "cluster"
+    correction : "max" | "cluster" | "nbs"
         How those were corrected.
     paired : bool
         Whether the test was paired.
@@ -84,15 +87,17 @@ def compare_groups(
     n_permutations: int = 999,
     correction: str = "max",
     adjacency: Any = None,
+    threshold: float | None = None,
+    covariates: Any = None,
     rng: Seed = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
 ) -> GroupComparison:
     """Compare two lists of connectivity results, one result for each subject.
 
-    Each value gets a t statistic. MNE's permutation tests then flip the signs of the
-    subjects' differences (:func:`mne.stats.permutation_cluster_1samp_test`) or move
-    subjects between the groups (:func:`mne.stats.permutation_cluster_test`).
+    Each value gets a t statistic. Permutations then flip the signs of the subjects'
+    differences, or move subjects between the groups. Without covariates or a threshold,
+    those of ``"max"`` and ``"cluster"`` are MNE's.
 
     Parameters
     ----------
@@ -103,14 +108,23 @@ def compare_groups(
         Whether ``a[i]`` and ``b[i]`` come from the same subject.
     n_permutations : int
         The number of permutations. A paired test with fewer possible ones makes them all.
-    correction : "max" | "cluster"
-        Control the family-wise error by the largest t, or by the largest sum of t in a
-        cluster of neighbouring values with p < 0.05. Each value then has the p-value of
-        its cluster, which says that there is an effect, and not exactly where.
+    correction : "max" | "cluster" | "nbs"
+        Control the family-wise error by the largest t; by the largest sum of t in a
+        cluster of neighbouring values; or by the network-based statistic, the most
+        connections that are linked through shared channels. With the last two, each value
+        has the p-value of its set, which says that there is an effect, not exactly where.
     adjacency : sparse matrix | array | None
         For clusters: which of the results' channels are neighbours, as from
         :func:`mne.channels.find_ch_adjacency`. Connections are neighbours if they share
         one end and their other ends are. None clusters over frequency and time alone.
+    threshold : float | None
+        The absolute t above which a value joins a cluster or a network. None is that of
+        p = 0.05 for clusters, and of p = 0.01 for networks. Choose it beforehand.
+    covariates : array | pandas.DataFrame | dict | None
+        What to allow for, such as age, by the method of Freedman and Lane: a column
+        each, with a row for each result of ``a`` and then of ``b``. Text counts as
+        categories. In a paired test they must vary within subjects, since pairing
+        already allows for the rest.
     %(rng)s
     n_jobs : int | None
         The number of MNE's jobs. The result does not depend on it.
@@ -120,6 +134,19 @@ def compare_groups(
     -------
     result : GroupComparison
         With ``difference``, ``t_values``, ``p_values`` and ``mask()``.
+
+    See Also
+    --------
+    compare_conditions : The same question for one subject's trials.
+    compare_states : The same question for synchrostates.
+
+    References
+    ----------
+    A. Zalesky, A. Fornito and E. T. Bullmore (2010). Network-based statistic: identifying
+    differences in brain networks. NeuroImage 53, 1197-1207.
+
+    D. Freedman and D. Lane (1983). A nonstochastic interpretation of reported significance
+    levels. Journal of Business and Economic Statistics 1, 292-298.
 
     Examples
     --------
@@ -134,37 +161,79 @@ def compare_groups(
     <GroupComparison | wpli_difference, 6 pairs | ... of 210 values with p <= 0.05 (max)>
     """
     check_option("paired", paired, (True, False))
-    check_option("correction", correction, ("max", "cluster"))
+    _check_correction(correction, adjacency, threshold)
     n_permutations = check_count("n_permutations", n_permutations)
-    if adjacency is not None and correction != "cluster":
-        raise ValueError(
-            "adjacency is for clusters: pass correction='cluster' with it."
-        )
     with verbosity(verbose):
         groups = _check_groups(a, b, paired)
         cells = Cells(groups[0][0])
         samples = _samples(cells, groups, paired)
         known = ~np.isnan(np.concatenate(samples)).any(axis=0)
         samples = [np.where(known, each, 0) for each in samples]
-        neighbours = _neighbours(cells, adjacency) if correction == "cluster" else None
-        # MNE counts the observed order among its permutations.
-        options = {"n_permutations": n_permutations + 1, "rng": make_rng(rng)}
-        permute = (
-            _permute_both_signs if neighbours is not None and not paired else _permute
-        )
-        p_values = permute(samples, neighbours, n_jobs=n_jobs, **options)
-    p_values, t_values = (
-        np.where(known, each, np.nan).reshape(cells.shape)
-        for each in (p_values, _t(*samples))
-    )
+        columns = covariate_columns(covariates, (len(a), len(b)), paired)
+        graph = neighbours_of(cells, adjacency) if correction == "cluster" else None
+        rng = make_rng(rng)
+        if columns is None and threshold is None and correction != "nbs":
+            t = _t(*samples)
+            permute = _permute if graph is None or paired else _permute_both_signs
+            # MNE counts the observed order among its permutations.
+            p = permute(
+                samples,
+                graph,
+                n_permutations=n_permutations + 1,
+                rng=rng,
+                n_jobs=n_jobs,
+            )
+        else:
+            contrast = Contrast(samples, columns)
+            t = contrast.t
+            score = _score(cells, correction, graph, threshold, contrast.freedom)
+            p = contrast.p_values(n_permutations, rng, score)
+
+    def shaped(values: np.ndarray) -> np.ndarray:
+        return np.where(known, values, np.nan).reshape(cells.shape)
+
+    if columns is None:
+        difference = _difference(cells, groups, paired)
+    else:
+        difference = cells.wrap(shaped(contrast.effect), difference_of(cells.quantity))
     symmetry = difference_of(cells.quantity).symmetry
     return GroupComparison(
-        cells.wrap_p(p_values, correction),
+        cells.wrap_p(shaped(p), correction),
         correction,
-        _difference(cells, groups, paired),
-        cells.wrap(t_values, Quantity("t", "t statistic", "signed", symmetry)),
+        difference,
+        cells.wrap(shaped(t), Quantity("t", "t statistic", "signed", symmetry)),
         bool(paired),
         (len(groups[0]), len(groups[1])),
+    )
+
+
+def _check_correction(correction: Any, adjacency: Any, threshold: Any) -> None:
+    check_option("correction", correction, ("max", "cluster", "nbs"))
+    if adjacency is not None and correction != "cluster":
+        raise ValueError(
+            "adjacency is for clusters: pass correction='cluster' with it."
+        )
+    if threshold is not None:
+        check_positive("threshold", threshold)
+        if correction == "max":
+            raise ValueError("threshold is for correction='cluster' or 'nbs'.")
+
+
+def _score(
+    cells: Cells, correction: str, graph: Any, threshold: float | None, freedom: int
+) -> Score:
+    """Return what turns t values into the scores whose maximum corrects them."""
+    if correction == "max":
+        return np.abs
+    is_network = correction == "nbs"
+    # Where a pair's reverse has the other sign, signs follow the order of the channels.
+    signs_are_arbitrary = difference_of(cells.quantity).symmetry == "antisymmetric"
+    return partial(
+        component_sizes,
+        graph=network_graph(cells) if is_network else graph.tocsr(),
+        threshold=threshold or stats.t.isf(_ALPHAS[correction] / 2, freedom),
+        by_mass=not is_network,
+        by_sign=not (is_network and signs_are_arbitrary),
     )
 
 
@@ -258,7 +327,7 @@ def _difference(cells: Cells, groups: list[list[Container]], paired: bool) -> Co
 def _t(*samples: np.ndarray) -> np.ndarray:
     test = mne.stats.ttest_1samp_no_p if len(samples) == 1 else mne.stats.ttest_ind_no_p
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.nan_to_num(test(*samples)).clip(-_LARGEST_T, _LARGEST_T)
+        return np.nan_to_num(test(*samples)).clip(-LARGEST_T, LARGEST_T)
 
 
 def _largest_t(*samples: np.ndarray) -> np.ndarray:
@@ -271,7 +340,7 @@ def _permute(samples: list[np.ndarray], neighbours: Any, **options: Any) -> np.n
     """Return a corrected p-value for each column of the samples."""
     t, clustered = _t(*samples), neighbours is not None
     freedom = sum(len(each) - 1 for each in samples)
-    threshold = stats.t.isf(_CLUSTER_ALPHA / 2, freedom) if clustered else TIE
+    threshold = stats.t.isf(_ALPHAS["cluster"] / 2, freedom) if clustered else TIE
     if np.abs(t).max() <= threshold:
         return np.ones(len(t))
     test: Callable[..., Any] = partial(mne.stats.permutation_cluster_test, samples)
@@ -303,46 +372,3 @@ def _permute_both_signs(
     doubled = [np.hstack([each, -each]) for each in samples]
     apart = sparse.block_diag([neighbours, neighbours], format="coo")
     return _permute(doubled, apart, tail=1, **options).reshape(2, -1).min(axis=0)
-
-
-def _neighbours(cells: Cells, adjacency: Any) -> Any:
-    """Return which cells are next to one another in frequency, time or space."""
-    con = cells.con
-    spatial = sparse.eye_array(len(cells.links))
-    if adjacency is not None:
-        if np.shape(adjacency) != (con.n_nodes,) * 2:
-            raise ValueError(
-                f"adjacency must have a row and a column for each of the {con.n_nodes} "
-                f"channels in the results' names, got shape {np.shape(adjacency)}."
-            )
-        spatial = _near_links(cells, sparse.csr_array(adjacency, dtype=float))
-    axes = [len(axis) for axis in axes_of(con).values()]
-    return mne.stats.combine_adjacency(
-        *axes, sparse.coo_array(spatial > 0, dtype=float)
-    )
-
-
-def _near_links(cells: Cells, near: Any) -> Any:
-    """Return which links share one end, and have neighbours at their other ends."""
-    links = cells.links
-    n_nodes = near.shape[0]
-    own = links.seeds * n_nodes + links.targets
-    # Move one end of each link to each of its neighbours, and see which link that is.
-    by_seed = near[links.seeds].tocoo()
-    by_target = near[links.targets].tocoo()
-    rows = np.r_[by_seed.row, by_target.row]
-    seeds = np.r_[by_seed.col, links.seeds[by_target.row]]
-    targets = np.r_[links.targets[by_seed.row], by_target.col]
-    weights = np.r_[by_seed.data, by_target.data]
-    moved = [seeds * n_nodes + targets]
-    if cells.quantity.symmetry == "symmetric":  # else the reverse has another sign
-        moved.append(targets * n_nodes + seeds)
-    order = np.argsort(own)
-    spatial = sparse.csr_array((len(own), len(own)))
-    for keys in moved:
-        found = np.isin(keys, own)
-        columns = order[np.searchsorted(own[order], keys[found])]
-        spatial += sparse.csr_array(
-            (weights[found], (rows[found], columns)), spatial.shape
-        )
-    return spatial
