@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .layout import Container, has_axis, make_container, make_like, raveled
+from .layout import Container, Indices, has_axis, make_container, make_like, raveled
 from .links import Links
 from .quantities import Quantity, average
 from .records import has_filler, quantity_of
@@ -28,6 +28,13 @@ def derive_by_link(
     kept = {key: con.attrs.get(key) for key in ("seed_channel", "node_colors")}
     pairs = links.seeds, links.targets
     return make_container(values, quantity, con.names, pairs, **kept)
+
+
+def wrap_pairs(
+    values: np.ndarray, quantity: Quantity, names: list[str], pairs: Indices
+) -> Container:
+    """Wrap one value for each pair, as when averaged over many results."""
+    return make_container(values, quantity, names, pairs)
 
 
 def mean_over_epochs(con: Container) -> Container:

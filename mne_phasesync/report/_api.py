@@ -20,6 +20,8 @@ def make_report(
     files: FileName | Iterable[FileName] | None = None,
     out: FileName = "phasesync-report",
     *,
+    design: FileName | None = None,
+    compare: str | None = None,
     bands: str | Sequence[str] | Mapping[str, tuple[float, float]] | None = None,
     measures: Any = "plv",
     montage: Montage | None = None,
@@ -50,9 +52,17 @@ def make_report(
     ----------
     files : path-like | list of path-like | None
         Continuous or epoched recordings that MNE reads, folders to search for them, or
-        patterns such as ``"sub-*/*.edf"``. None analyses a simulation.
+        patterns such as ``"sub-*/*.edf"``. A folder may be a BIDS data set. None,
+        without a design, analyses a simulation.
     out : path-like
         A new or empty folder, or that of an earlier report.
+    design : path-like | None
+        A table with the columns ``file`` (relative to the table), ``subject`` and any
+        others. Its files are analysed, so ``files`` may be left out.
+    compare : str | None
+        A column of the design, or of a BIDS data set an entity or a column of
+        ``participants.tsv``. Its levels are compared across subjects, paired where
+        subjects have both. The tests go to the page and to ``comparisons.csv``.
     bands : str | list of str | dict | None
         Band names, ranges such as ``"9-11"`` or ``"mu=9-11"``, or ``{"mu": (9, 11)}``.
         None is delta to gamma. A band that a recording cannot carry is skipped there.
@@ -72,7 +82,8 @@ def make_report(
         else into epochs of 4 s, or longer for slow bands. Annotations that last 8 s or
         more are filled with such epochs, unless ``tmin`` or ``tmax`` is given.
     conditions : tuple of (str | int) | None
-        Two events, in place of ``events``, to compare within each recording.
+        Two events, in place of ``events``, to compare within each recording and across
+        subjects.
     tmin, tmax : float | None
         The ends of epochs around events, in seconds. None is -1 and 2, or the ends of
         an epoched file.
@@ -86,7 +97,7 @@ def make_report(
     n_states : int | "knee"
         The number of synchrostates.
     n_permutations : int
-        Permutations for the comparison of conditions.
+        Permutations for the comparisons.
     %(rng)s
         Results are reused only if it gives the same seed.
     n_jobs : int | None
@@ -109,7 +120,8 @@ def make_report(
     Warns
     -----
     RuntimeWarning
-        For each failure, if other recordings succeed.
+        For each failure, if other recordings succeed, and for what the design leaves
+        out of a comparison, such as a subject without a partner.
 
     Examples
     --------
@@ -141,7 +153,15 @@ def make_report(
     )
     with verbosity(verbose):
         report = run_study(
-            files, out, settings, n_jobs=n_jobs, scheduler=scheduler, tell=logger.info
+            files,
+            out,
+            settings,
+            n_jobs=n_jobs,
+            scheduler=scheduler,
+            tell=logger.info,
+            design=design,
+            compare=compare,
+            caution=warn,
         )
         for name, cause in report.failures.items():
             warn(f"{name} failed: {cause}")

@@ -17,6 +17,8 @@ _EXAMPLES = """examples:
   mne-phasesync report --out demo                  simulated data, 129 channels
   mne-phasesync report rest.edf --out rest         one recording
   mne-phasesync report study/ --out results        every recording below a folder
+  mne-phasesync report --design study.csv --compare group
+  mne-phasesync report bids/ --compare task --reference average
   mne-phasesync report *.vhdr --bands alpha mu=9-11 --measures plv wpli
   mne-phasesync report *.bdf --montage biosemi64 --events 1 2 --tmin -0.5 --tmax 1
   mne-phasesync report *-epo.fif --conditions face house
@@ -25,19 +27,25 @@ _EXAMPLES = """examples:
 Open DIR/report.html. Run the command again to go on after a stop, or to redo what has
 changed. The exit status is 1 if anything failed.
 """
+_OF_THE_RUN = ("n_jobs", "scheduler", "design", "compare")  # they change no recording
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     options = _parse(argv)
     files, out = options.pop("files") or None, options.pop("out")
-    where = {name: options.pop(name) for name in ("n_jobs", "scheduler")}
+    where = {name: options.pop(name) for name in _OF_THE_RUN}
     try:
         # Imported late, so that --help and mistyped options answer at once.
+        from ._parallel import noting
         from ._settings import make_settings
         from ._study import run_study
 
-        report = run_study(files, out, make_settings(**options), **where, tell=_tell)
+        with noting() as notes:
+            settings = make_settings(**options)
+        for note in notes():
+            _tell(note)
+        report = run_study(files, out, settings, **where, tell=_tell)
     except (ValueError, OSError, MemoryError, ImportError) as error:
         _tell(f"mne-phasesync: error: {error}")
         return 1
@@ -84,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
         "files",
         nargs="*",
         metavar="FILE",
-        help="recordings that MNE reads, or folders of them (default: a simulation)",
+        help="recordings, folders of them, or a BIDS root (default: a simulation)",
     )
     report.add_argument(
         "--out",
@@ -92,9 +100,29 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="a new or empty folder, or an earlier report's (default: %(default)s)",
     )
-    for add_options in (_add_analysis, _add_channels, _add_epochs, _add_computing):
+    for add_options in (
+        _add_question,
+        _add_analysis,
+        _add_channels,
+        _add_epochs,
+        _add_computing,
+    ):
         add_options(report)
     return parser
+
+
+def _add_question(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the question").add_argument
+    add(
+        "--design",
+        metavar="TABLE",
+        help="columns: file (relative to the table), subject, and any others",
+    )
+    add(
+        "--compare",
+        metavar="COLUMN",
+        help="of the design or of participants.tsv, or a BIDS entity such as task",
+    )
 
 
 def _add_analysis(parser: argparse.ArgumentParser) -> None:
@@ -115,7 +143,7 @@ def _add_analysis(parser: argparse.ArgumentParser) -> None:
         "--n-permutations",
         type=int,
         metavar="N",
-        help="for --conditions (default: 999)",
+        help="for the tests (default: 999)",
     )
     add("--rng", type=int, default=0, metavar="SEED", help="default: %(default)s")
 

@@ -4,15 +4,17 @@ import glob
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import mne
 
 from .._results.files import FileName
+from ._bids import is_outside_study, sidecars
+from ._edf import has_annotations_alone, scoring_files
 from ._folder import MARKER, checksum
 from ._text import printable, slug
 
@@ -32,12 +34,12 @@ _COMPANIONS = {
 # A search leaves out .mat, .dat, .bin and .txt, which MNE reads but most are not EEG.
 _RECORDINGS = (
     *(".edf", ".bdf", ".gdf", ".fif", ".fif.gz", ".raw", ".nxe", ".nedf", ".ns3"),
-    *(".sqd", ".con", *_BUNDLES, *_COMPANIONS),
+    *(".sqd", ".con", ".xdf", ".xdfz", *_BUNDLES, *_COMPANIONS),
 )
 NEEDS_HEADER = {".vmrk": ".vhdr", ".amrk": ".ahdr", ".fdt": ".set"}
 _NO_RECORDING = re.compile(
     r"[-_](eve|ave|cov|fwd|inv|src|bem|sol|annot|fiducials)\.fif(\.gz)?$"
-    r"|\.(json|tsv|md|rst|pdf|png|html|locs?|elc|sfp|bvef|ced)$"
+    r"|\.(json|tsv|csv|xlsx|md|rst|pdf|png|html|locs?|elc|sfp|bvef|ced)$"
     r"|^(readme|licen[cs]e|changes)(\.txt)?$",
     re.IGNORECASE,
 )
@@ -63,18 +65,27 @@ class Entry:
 
 
 def find_recordings(
-    files: FileName | Iterable[FileName] | None,
+    files: FileName | Iterable[FileName] | None, designed: Collection[Path] = ()
 ) -> tuple[list[Entry], list[Path]]:
     """Return the recordings, sorted and each once, and the named files that are none.
 
     What is missing or cannot be searched counts as a recording, to fail in its turn.
+    Those of a design are added.
     """
-    if files is None:
+    if files is None and not designed:
         return [Entry(None, "simulation")], []
-    named = [path for name in _listed(files) for path in _expand(name)]
+    names = [] if files is None else _listed(files)
+    named = [*(path for name in names for path in _expand(name)), *designed]
     owners = cache(_owners)
     named = [owners(path.parent).get(path, path) for path in named]
     ignored = [p for p in named if _is_no_recording(p) and p.is_file()]
+    # What a shell makes of bids/*, where sourcedata and derivatives are no subjects.
+    roots = {path.parent for path in named if path.name.startswith("sub-")}
+    ignored += [
+        path
+        for path in named
+        if path.parent in roots and path not in ignored and is_outside_study(path)
+    ]
     found = {
         owners(path.parent).get(path, path)
         for each in named
@@ -86,6 +97,20 @@ def find_recordings(
     if not (paths := sorted(unique.values())):
         raise ValueError("No recording was given. Name EEG files, or folders of them.")
     return list(map(Entry, paths, _labels(paths))), ignored
+
+
+def main_files(paths: Iterable[Path]) -> list[Path]:
+    """Return the file that a reader is given, for each of a recording's files."""
+    owners = cache(_owners)
+    whole = [path.parent.resolve() / path.name for path in paths]
+    return [owners(path.parent).get(path, path) for path in whole]
+
+
+def can_be_recording(path: Path) -> bool:
+    """Tell whether a path may be one recording, and not a folder of them or a sidecar."""
+    return (
+        path.suffix.lower() in _BUNDLES if path.is_dir() else not _is_no_recording(path)
+    )
 
 
 def _labels(paths: list[Path]) -> Iterator[str]:
@@ -137,7 +162,9 @@ def _search(path: Path, seen: set[Path]) -> Iterator[Path]:
     is_named, found = not seen, list[Path]()
     seen.add(path.resolve())
     for child in children:
-        if not child.name.startswith(".") and (child.is_dir() or _is_eeg(child)):
+        if child.name.startswith(".") or is_outside_study(child):
+            continue
+        if child.is_dir() or _is_eeg(child):
             found += _search(child, seen)
     yield from found or [path] * is_named
 
@@ -151,7 +178,7 @@ def _is_no_recording(path: Path) -> bool:
     if _EITHER.search(path.name):
         with suppress(OSError):  # reading it will name the fault
             return mne.what(path) not in ("raw", "epochs", "unknown")
-    return bool(_NO_RECORDING.search(path.name))
+    return bool(_NO_RECORDING.search(path.name)) or has_annotations_alone(path)
 
 
 def _owners(folder: Path) -> dict[Path, Path]:
@@ -179,24 +206,36 @@ def companions(path: Path) -> list[Path]:
                 rb"(?m)^(?:Data|Marker)File=(.+?)\s*$", path.read_bytes()
             )
             found += [path.parent / os.fsdecode(name) for name in names]
-        found += _next_parts(path)
+        found += _next_parts(path) + scoring_files(path)
     return [other for other in found if os.path.isfile(other)] + event_files(path)  # noqa: PTH113
 
 
 def _next_parts(path: Path) -> list[Path]:
     """List the later parts of a split FIF file, in either of MNE's naming schemes."""
     parts = [path]
-    while path.suffix == ".fif":
-        bids = path.name.replace("_split-01_", f"_split-{len(parts) + 1:02}_")
-        name = bids if bids != path.name else f"{path.stem}-{len(parts)}.fif"
-        if not path.with_name(name).exists():
+    while path.name.endswith((".fif", ".fif.gz")):
+        name = re.sub(r"(?<=_split-)0*1(?=_)", partial(_nth, len(parts) + 1), path.name)
+        is_bids = name != path.name
+        ending = f"-{len(parts)}{path.suffix}"
+        part = path.with_name(name if is_bids else path.stem + ending)
+        if not part.exists():
             break
-        with parts[-1].open("rb") as file:
-            file.seek(max(0, parts[-1].stat().st_size - _FIF_TAIL))
-            if os.fsencode(name) not in file.read():
-                break
-        parts.append(path.with_name(name))
+        # run-1.fif may be a recording of its own beside run.fif.
+        if not (is_bids or path.suffix == ".gz" or _ends_naming(parts[-1], ending)):
+            break
+        parts.append(part)
     return parts[1:]
+
+
+def _nth(number: int, first: re.Match) -> str:
+    return str(number).zfill(len(first[0]))
+
+
+def _ends_naming(path: Path, ending: str) -> bool:
+    """Look for the ending alone: FIF does not spell all names as file systems do."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _FIF_TAIL))
+        return ending.encode() in file.read()
 
 
 def event_files(path: Path) -> list[Path]:
@@ -211,7 +250,7 @@ def fingerprint(path: Path | None, also: Iterable[FileName] = ()) -> dict[str, s
     """Return checksums of the contents of all of a recording's files."""
     if path is None:
         return {}
-    files = {path, *companions(path), *map(Path, also)}
+    files = {path, *companions(path), *sidecars(path), *map(Path, also)}
     if path.is_dir():
         files |= {p for p in path.rglob("*") if not p.name.startswith(".")}
     return {str(file): checksum(file) for file in sorted(files) if file.is_file()}

@@ -148,6 +148,13 @@ class OutputFolder:
         is_whole = all((self.path / name).exists() for name in record["files"])
         return record if is_whole and record["key"] == key else None
 
+    def remove(self, name: str) -> None:
+        """Delete one file, if it is ours and unedited."""
+        ours = self._read_marker()
+        if _is_one_of(self.path / name, ours.pop(name, None)):
+            (self.path / name).unlink()
+            self._write_marker(ours)
+
     def clear(self) -> None:
         """Delete our own unedited files, and the folder if nothing else is in it."""
         ours = self._read_marker()

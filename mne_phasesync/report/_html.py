@@ -13,7 +13,7 @@ from ._settings import Band, versions
 from ._text import html, printable
 
 CAUTION = (
-    "Only a comparison of conditions is a statistical test. Volume conduction and a "
+    "Only what has a p-value is a statistical test. Volume conduction and a "
     "shared reference raise the phase-locking value (PLV) without any coupling in the "
     "brain, and k-means finds states in any data, noise included."
 )
@@ -40,10 +40,10 @@ def paragraph(text: str, alert: str = "") -> str:
     return f"<p{style}>{_shown(text)}</p>"
 
 
-def notes_list(notes: Iterable[str]) -> str:
+def notes_list(notes: Iterable[str], heading: str = "Notes") -> str:
     """Return a headed list, or nothing if there are no notes."""
     items = "".join(f"<li>{html(note)}</li>" for note in notes)
-    return f"<h6>Notes</h6><ul>{items}</ul>" if items else ""
+    return f"<h6>{heading}</h6><ul>{items}</ul>" if items else ""
 
 
 def table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
@@ -95,6 +95,12 @@ class Document:
         """Add HTML under a title, in a band's section if one is given."""
         section, tag = (band.title, band.name) if band else (None, "study")
         self._report.add_html(content, printable(title), section=section, tags=tag)
+
+    def add_to_section(self, content: str, title: str, section: str) -> None:
+        """Add HTML to the section of a comparison."""
+        self._report.add_html(
+            content, printable(title), section=printable(section), tags="comparison"
+        )
 
     def finish(self, summary: str, methods: Mapping[str, str]) -> bytes:
         """Fill in the summary and the settings, and return the page."""

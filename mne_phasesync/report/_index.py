@@ -1,4 +1,4 @@
-"""The study's page: every recording at a glance, and the group's synchrostates."""
+"""The study's page: the answers, every recording at a glance, and the group's states."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from .._utils.checks import list_names
 from ..synchrostates import Synchrostates
+from ._answer_page import add_figures, summarize
 from ._figures import mappable_channels
 from ._finding import Entry
 from ._folder import PAGE, TABLE, Record
@@ -21,6 +22,8 @@ from ._html import (
     state_figures,
     table,
 )
+from ._inquiry import Verdict
+from ._methods import write_methods
 from ._page import describe_methods
 from ._parallel import noting
 from ._settings import Band, Settings
@@ -42,20 +45,29 @@ class Findings:
     models: dict[Band, Synchrostates] = field(default_factory=dict)
     group_failures: dict[Band, str] = field(default_factory=dict)
     coverage: dict[Entry, dict[str, list[float]]] = field(default_factory=dict)
+    verdict: Verdict = field(default_factory=Verdict)
 
     def causes(self) -> dict[str, str]:
         """Return the cause of each failure, by the name of what failed."""
         failed = {e.label: self.failures[e] for e in self.entries if e in self.failures}
-        return failed | {
-            f"Group synchrostates in {band.name}": cause
-            for band, cause in self.group_failures.items()
-        }
+        return (
+            self.verdict.failures
+            | failed
+            | {
+                f"Group synchrostates in {band.name}": cause
+                for band, cause in self.group_failures.items()
+            }
+        )
 
 
 def write_index(found: Findings, settings: Settings) -> bytes:
     """Return the study's page."""
     with noting() as notes:
         page = Document(f"Phase synchrony: {counted(len(found.entries), 'recording')}")
+        for answer in found.verdict.answers:
+            add_figures(page, answer, found.records)
+            methods = write_methods(answer, found.records, settings)
+            page.add_to_section(methods, "Methods", answer.question.title)
         page.add(_recordings(found), "Recordings")
         for measure in settings.measures:
             label = measure.label or measure.name
@@ -69,7 +81,8 @@ def write_index(found: Findings, settings: Settings) -> bytes:
             for title, content in figures.items():
                 page.add(content, title, band)
             page.add(_coverage(found, band), "Coverage", band)
-        summary = _summary(found) + notes_list([*_study_notes(found), *notes()])
+        summary = summarize(found.verdict) + _summary(found)
+        summary += notes_list([*_study_notes(found), *notes()])
         return page.finish(summary, describe_methods(settings))
 
 
@@ -105,8 +118,8 @@ def _study_notes(found: Findings) -> Iterator[str]:
         )
     if len({each["n_epochs"] for each in records if each["over"] == "trials"}) > 1:
         yield (
-            "Trial counts differ. Fewer trials raise most measures, PLV among them; ppc "
-            "and wpli2_debiased are free of that bias."
+            "Trial counts differ. Fewer trials raise most measures in the tables by "
+            "recording, PLV among them; ppc and wpli2_debiased are free of that bias."
         )
     if len({frozenset(each["channels"]) for each in records}) > 1:
         yield "The recordings' channels differ, and with them the pairs behind each mean."

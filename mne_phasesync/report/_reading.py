@@ -1,7 +1,9 @@
 """From a file, or the simulation, to a recording with one type of channel."""
 
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import mne
 import numpy as np
@@ -11,7 +13,11 @@ from .._utils.checks import list_names
 from .._utils.log import warn
 from ..channels._standardize import standardize
 from ..simulation import SynchrostateTruth, simulate_synchrostate_epochs
+from ._bids import find_root
+from ._edf import has_annotations_alone
+from ._events import find_events, match_event
 from ._finding import NEEDS_HEADER, event_files
+from ._formats import open_file
 from ._reference import rereference
 from ._settings import Band, Settings
 from ._text import printable
@@ -41,25 +47,32 @@ def read(path: Path | None, settings: Settings) -> Source:
     if path is None:
         return _simulate(settings)
     _check_readable(path)
-    try:
-        inst = _read_any(path)
-        sidecars = []
-        if isinstance(inst, mne.io.BaseRaw):
-            inst.get_data([0], start=inst.n_times - 1)  # its header hides a lost end
-            sidecars = event_files(path)
-        events = mne.read_events(sidecars[0]) if sidecars else None
-    except Exception as error:  # a damaged file can make a reader raise anything
-        advice = "Check that it is whole, and that any companion files lie beside it."
-        if isinstance(error, ImportError):
-            advice = "Install the package that MNE needs for this format."
-        cause = f"{type(error).__name__}: {error}".rstrip(": .")
-        raise ValueError(f"MNE cannot read it ({cause}). {advice}") from error
-    names = inst.ch_names
+    inst = open_file(path)
+    events = None
+    if isinstance(inst, mne.io.BaseRaw):
+        events = next(map(mne.read_events, event_files(path)), None)
+        if find_root(path):
+            _add_own_events(inst, path, settings)
+    names = list(inst.ch_names)
+    _name_biosemi_banks(inst, settings.montage)
     inst, changes = standardize(inst, settings.montage)
     for doubt in changes.doubts:
         warn(doubt)
     source = Source(printable(path.name), inst, [], changes.done, events)
     return _prepared(source, names, settings)
+
+
+def _name_biosemi_banks(inst: Any, montage: Any) -> None:
+    """Give A1 to B32 the 10-20 names that they have on BioSemi's small caps."""
+    banked = [name for name in inst.ch_names if re.fullmatch(r"[A-H]\d+", name)]
+    wired = [f"{bank}{number}" for bank in "AB" for number in range(1, 33)]
+    for size in (16, 32, 64):
+        cap = f"biosemi{size}"
+        if montage == cap and set(wired[:size]) <= set(banked) <= set(wired):
+            names = mne.channels.make_standard_montage(cap).ch_names
+            inst.rename_channels(dict(zip(wired[:size], names, strict=True)))
+        elif montage is None and banked == wired[:size]:
+            warn(f"If these channels are of BioSemi's 10-20 cap, give --montage {cap}.")
 
 
 def _prepared(source: Source, written: list[str], settings: Settings) -> Source:
@@ -91,6 +104,8 @@ def _check_readable(path: Path) -> None:
         raise FileNotFoundError(f"There is no file {path}.")
     if header := NEEDS_HEADER.get(path.suffix.lower()):
         raise FileNotFoundError(f"It needs its {header} file, which is not beside it.")
+    if has_annotations_alone(path):
+        raise ValueError("It holds annotations and no signals. Name its recording.")
     if path.is_dir() and not path.suffix:
         list(path.iterdir())  # a lack of permission names itself
         raise FileNotFoundError(
@@ -99,18 +114,18 @@ def _check_readable(path: Path) -> None:
         )
 
 
-def _read_any(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
-    name = path.name.lower()
-    if name.endswith(".raw"):  # mne.io.read_raw does not know EGI's simple binary
-        return mne.io.read_raw_egi(path)
-    if name.endswith((".fif", ".fif.gz")) and mne.what(path) == "epochs":
-        return mne.read_epochs(path, proj=False)
-    try:
-        return mne.io.read_raw(path)
-    except TypeError:  # how MNE says that an EEGLAB file has trials
-        if not name.endswith(".set"):
-            raise
-        return mne.read_epochs_eeglab(path)
+def _add_own_events(raw: mne.io.BaseRaw, path: Path, settings: Settings) -> None:
+    """Bring back the file's annotations that the user names, and its sidecar lacks."""
+    names = settings.conditions or settings.events
+    known = find_events(raw) if names else {}
+    if not (lacking := [name for name in names if not match_event(name, known)]):
+        return
+    own = open_file(path, sidecars=False).annotations
+    meant = [
+        each for name in lacking for each in match_event(name, set(own.description))
+    ]
+    own = own[np.isin(own.description, meant)]
+    raw.annotations.append(own.onset, own.duration, own.description)
 
 
 def _choose_channels(

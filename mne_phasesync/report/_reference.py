@@ -62,7 +62,7 @@ def describe_reference(reference: Any) -> str:
                 "The data were re-referenced to the average of the good EEG channels."
             )
         case ["csd"]:
-            return "The data were transformed to current source density (Perrin 1989)."
+            return "Current source density was computed (Perrin et al. 1989)."
     return f"The data were re-referenced to {' and '.join(reference)}."
 
 

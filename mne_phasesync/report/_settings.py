@@ -19,6 +19,7 @@ from ..channels._montages import Montage, as_montage
 from ..decomposition import Morlet
 from ..decomposition._bands import BANDS, band_edges
 from ..decomposition._morlet import envelope_widths
+from ._positions import read_positions
 from ._reference import KEYWORDS
 from ._text import slug
 
@@ -231,12 +232,7 @@ def _check_distinct(what: str, names: list[str]) -> None:
 def _montage(montage: Any) -> Montage:
     """Keep the name of one of MNE's montages, and read a file of positions."""
     if isinstance(montage, Path) or (isinstance(montage, str) and _is_file(montage)):
-        try:
-            return mne.channels.read_custom_montage(montage, verbose="error")
-        except Exception as error:  # a damaged file can make a reader raise anything
-            raise ValueError(
-                f"MNE cannot read the montage {montage}: {error}"
-            ) from error
+        return read_positions(Path(montage))
     checked = as_montage(montage)
     return montage if isinstance(montage, str) else checked
 

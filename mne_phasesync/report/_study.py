@@ -9,6 +9,9 @@ from typing import Any
 
 from .._results.files import FileName
 from ..synchrostates import Synchrostates, read_synchrostates
+from ._answer_page import state_answer
+from ._answer_tables import COMPARISONS, SUBJECTS, write_answers
+from ._design import read_design
 from ._finding import Entry, find_recordings, fingerprint
 from ._folder import (
     PAGE,
@@ -22,7 +25,8 @@ from ._folder import (
 )
 from ._group import Group, choose_group, fit_back, fit_group, sample_patterns
 from ._index import GROUP, RECORDINGS, Findings, write_index
-from ._parallel import Failure, Runner, Task, Tell, explain, open_runner
+from ._inquiry import Inquiry
+from ._parallel import Failure, Runner, Task, Tell, explain, noting, open_runner
 from ._recording import process
 from ._result import StudyReport
 from ._settings import Band, Settings, versions
@@ -40,15 +44,28 @@ def run_study(
     n_jobs: int | None,
     scheduler: str | None,
     tell: Tell,
+    design: FileName | None = None,
+    compare: str | None = None,
+    caution: Tell | None = None,
 ) -> StudyReport:
-    """Bring a folder up to date with the files and settings. ``tell`` hears progress."""
-    entries, ignored = find_recordings(files)
+    """Bring a folder up to date with the files, the settings and the question.
+
+    ``tell`` hears progress, and ``caution``, if given, what is doubtful in the question.
+    """
+    caution = caution or tell
+    with noting() as table_notes:
+        rows = {} if design is None else read_design(Path(design).expanduser())
+    entries, ignored = find_recordings(files, rows)
+    inquiry = Inquiry(entries, rows, compare, settings)
     folder = OutputFolder(Path(out))
     if (folder.path / RECORD).exists() and not (folder.path / MANIFEST).exists():
         raise FileExistsError(
             f"{folder.path} holds a part of another report. Choose a new or empty folder."
         )
-    folder.check(PAGE, TABLE, MANIFEST)  # before the work, not after it
+    answers = (COMPARISONS, SUBJECTS) if compare or settings.conditions else ()
+    folder.check(PAGE, TABLE, MANIFEST, *answers)  # before the work, not after it
+    for note in table_notes() + inquiry.notes:
+        caution(note)
     for path in ignored:
         tell(f"Not a recording, and passed over: {path}")
     with folder.claimed(), open_runner(n_jobs, scheduler, tell) as runner:
@@ -62,15 +79,17 @@ def run_study(
             raise ValueError(f"No recording could be analysed.{''.join(listed)}")
         if len(entries) > 1:
             study.find_group_states()
+        found.verdict = inquiry.decide(found.records, study.folder_of)
+        for answer in found.verdict.answers:
+            tell(state_answer(answer))
+        for note in found.verdict.notes:
+            if note not in inquiry.notes:
+                tell(f"Note: {note}")
         study.write()
     labels = [entry.label for entry in entries if entry in found.records]
     return StudyReport(
         folder.path / PAGE,
-        {
-            e.label: folder.path / RECORDINGS / e.folder
-            for e in entries
-            if e in found.records
-        },
+        {entry.label: study.folder_of(entry) for entry in found.records},
         found.causes(),
         [label for label in labels if label in study.reused],
     )
@@ -91,6 +110,10 @@ class _Study:
         self._runner, self._tell = runner, tell
         self._key = digest([settings.describe(), versions()])
         self.found, self.reused = Findings(entries), set[str]()
+
+    def folder_of(self, entry: Entry) -> Path:
+        """Return where a recording's results are."""
+        return self._folder.path / RECORDINGS / entry.folder
 
     def analyse_recordings(self) -> None:
         """Analyse the recordings whose stored results are missing or out of date."""
@@ -224,6 +247,12 @@ class _Study:
         ]
         with folder.writing(TABLE) as path:
             join(parts, path)
+        for name in (COMPARISONS, SUBJECTS):
+            if not found.verdict.answers:
+                folder.remove(name)  # it answered an earlier question
+                continue
+            with folder.writing(name) as path:
+                write_answers(found.verdict.answers, name, path)
         manifest = {
             "settings": self._settings.describe(),
             "versions": versions(),

@@ -74,6 +74,10 @@ class Contrast:
         """Return the least p-value that so many subjects and permutations can give."""
         return 1 / min(self._count_orders(), n_permutations + 1)
 
+    def is_exact(self, n_permutations: int) -> bool:
+        """Tell whether so many permutations cover all that are possible."""
+        return self._count_orders() <= n_permutations + 1
+
     def p_values(
         self, n_permutations: int, rng: np.random.Generator, score: Score = np.abs
     ) -> np.ndarray:
@@ -109,7 +113,7 @@ class Contrast:
     ) -> Iterator[np.ndarray]:
         """Yield batches of (draw, subject, column) models: they are the smaller to move."""
         n_subjects, n_columns = self._basis.shape
-        if self._count_orders() <= n_permutations + 1:
+        if self.is_exact(n_permutations):
             draws = np.array(list(self._all_orders())[1:])  # the first is the true one
         elif self.paired:
             draws = rng.choice([-1, 1], (n_permutations, n_subjects))

@@ -1,5 +1,6 @@
 """Tiny recordings on disk, and reading what a report makes of them."""
 
+import csv
 from html.parser import HTMLParser
 
 import mne
@@ -53,6 +54,22 @@ def task(names=("locked", "free"), seed=0):
 
 def write_study(folder, count):
     return [saved(rest(seed), folder / f"s{seed}_raw.fif") for seed in range(count)]
+
+
+def designed(folder, recordings):
+    """Save recordings, given by (subject, level, group), and return their design table."""
+    rows = [("file", "subject", "level", "group")]
+    for at, (cells, inst) in enumerate(recordings.items()):
+        name = (
+            f"{at:02}-epo.fif"
+            if isinstance(inst, mne.BaseEpochs)
+            else f"{at:02}_raw.fif"
+        )
+        saved(inst, folder / name, fmt="double")
+        rows.append((name, *cells))
+    with (path := folder / "design.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(rows)
+    return path
 
 
 def command(out, *arguments):

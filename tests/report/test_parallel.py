@@ -14,7 +14,14 @@ from threadpoolctl import threadpool_info
 from mne_phasesync.measures import Measure
 from mne_phasesync.report import _parallel, make_report
 from mne_phasesync.report._parallel import Failure, Runner, open_runner
-from tests.report.studies import TINY, TINY_OPTIONS, command, write_study
+from tests.report.studies import (
+    TINY,
+    TINY_OPTIONS,
+    command,
+    designed,
+    rest,
+    write_study,
+)
 
 pytestmark = pytest.mark.usefixtures("no_drawing")
 
@@ -52,7 +59,9 @@ def cluster():
 def test_a_worker_is_killed_and_the_results_are_equal(cluster, tmp_path):
     import psutil
 
-    files, busy = write_study(tmp_path, 3), tmp_path / "busy"
+    recordings = {(f"s{k // 2}", "ab"[k % 2], ""): rest(k) for k in range(4)}
+    question = {"design": designed(tmp_path, recordings), "compare": "level"}
+    busy = tmp_path / "busy"
 
     class Stalling(Measure):
         """Stalls the first worker that reaches it, so that it dies in mid-task."""
@@ -67,7 +76,7 @@ def test_a_worker_is_killed_and_the_results_are_equal(cluster, tmp_path):
                 pass
             return abs(x * y).mean(axis=-1)
 
-    run = partial(make_report, files, measures=["plv", Stalling()], **TINY)
+    run = partial(make_report, None, measures=["plv", Stalling()], **question, **TINY)
     with ThreadPoolExecutor(1) as pool:
         remote = pool.submit(
             run, tmp_path / "dask", scheduler=cluster.scheduler_address
@@ -79,6 +88,9 @@ def test_a_worker_is_killed_and_the_results_are_equal(cluster, tmp_path):
         table = remote.result().to_data_frame()
     assert table.equals(run(tmp_path / "local").to_data_frame())
     assert "group_synchrostates" in set(table["analysis"])
+    for name in ("comparisons.csv", "subjects.csv"):
+        here, there = (tmp_path / each / name for each in ("local", "dask"))
+        assert here.read_bytes() == there.read_bytes()
 
 
 def make_tasks():

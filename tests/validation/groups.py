@@ -4,6 +4,7 @@ A subject's connections share an offset and a term for each channel, as real one
 confound differs between the levels by one standard deviation, and moves every value.
 """
 
+import mne
 import numpy as np
 from mne_connectivity import Connectivity
 
@@ -51,6 +52,7 @@ def finds(seed, test, paired, confounded, adjusted, effect):
 
 
 if __name__ == "__main__":
+    mne.set_log_level("warning")
     cases = {"no confound": (0, 0), "confound ignored": (1, 0), "covariate": (1, 1)}
     for test in ("max", "nbs", "states"):
         for paired in (True, False):
