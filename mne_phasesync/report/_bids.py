@@ -12,9 +12,10 @@ DESCRIPTION = "dataset_description.json"
 _DEEPEST = 4  # root/sub-01/ses-01/eeg/file
 _SIDECARS = ("channels", "events", "electrodes", "coordsystem", "eeg", "meg", "ieeg")
 _LONG_NAMES = {"sub": "subject", "ses": "session", "acq": "acquisition"}
-# About what no analysis here uses.
+# Warnings about what no analysis here uses, or what the report notes in its own words.
 _IRRELEVANT = (
-    "Unable to map|participants.tsv|Did not find any events|.*not found in .*tsv"
+    "Unable to map|participants.tsv|Did not find any events|Subject .* is not listed"
+    "|There are channels without locations"
 )
 
 

@@ -230,8 +230,13 @@ def _in_blocks(
     )
     conditions = [np.flatnonzero(np.isin(samples, each)) for each in starts]
     epochs = _tiles(source, samples, length)
-    kept = tuple(conditions) if settings.conditions else ()
-    return Trials(epochs, "time", sorted(meant), origin, kept)
+    if not settings.conditions:
+        return Trials(epochs, "time", sorted(meant), origin)
+    warn(
+        "Epochs of one block resemble each other, so the p-values within this recording "
+        "may be too small. The test across subjects does not suffer from that."
+    )
+    return Trials(epochs, "time", sorted(meant), origin, tuple(conditions))
 
 
 def _at_events(

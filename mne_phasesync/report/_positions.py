@@ -87,7 +87,7 @@ def _in_metres(places: dict[str, np.ndarray], path: Path) -> dict[str, np.ndarra
     """Take the one unit in which the positions fit a head."""
     radii = np.linalg.norm(list(places.values()), axis=1)
     radius = np.median(radii)
-    if radii.max() > 8 * radius:
+    if radii.max() > 3 * radius:
         raise ValueError(
             f"{path.name}: {list(places)[radii.argmax()]} lies {radii.max():g} from the "
             f"centre, and most about {radius:g}. Give all in one unit."

@@ -15,7 +15,7 @@ from ..channels._standardize import standardize
 from ..simulation import SynchrostateTruth, simulate_synchrostate_epochs
 from ._bids import find_root
 from ._edf import has_annotations_alone
-from ._events import find_events, match_event
+from ._events import find_events, is_join, match_event
 from ._finding import NEEDS_HEADER, event_files
 from ._formats import open_file
 from ._reference import rereference
@@ -115,15 +115,13 @@ def _check_readable(path: Path) -> None:
 
 
 def _add_own_events(raw: mne.io.BaseRaw, path: Path, settings: Settings) -> None:
-    """Bring back the file's annotations that the user names, and its sidecar lacks."""
-    names = settings.conditions or settings.events
-    known = find_events(raw) if names else {}
-    if not (lacking := [name for name in names if not match_event(name, known)]):
-        return
+    """Bring back the file's splices, and named events that its sidecar lacks."""
     own = open_file(path, sidecars=False).annotations
-    meant = [
-        each for name in lacking for each in match_event(name, set(own.description))
-    ]
+    known = find_events(raw)
+    meant = list(filter(is_join, own.description))
+    for name in settings.conditions or settings.events:
+        if not match_event(name, known):
+            meant += match_event(name, set(own.description))
     own = own[np.isin(own.description, meant)]
     raw.annotations.append(own.onset, own.duration, own.description)
 

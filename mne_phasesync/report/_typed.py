@@ -26,6 +26,7 @@ _BYTE_ORDER_MARKS = {
 }
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_STRAY = re.compile("[\0\udc80-\udcff]")  # bytes that UTF-8 text does not have
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _MISSING = ("", "n/a", "na", "nan", "#n/a")
 
@@ -62,7 +63,7 @@ def is_number(text: str) -> bool:
 
 
 def _with_hyphen(text: str) -> str:
-    return re.sub("[\u2212\u2012\u2013]", "-", text).lstrip("'")
+    return re.sub("[\u2212\u2012\u2013]", "-", key_of(text)).lstrip("'")
 
 
 def key_of(text: str) -> str:
@@ -126,10 +127,18 @@ def read_text(path: Path) -> str:
 
 
 def _guess_encoding(data: bytes, path: Path) -> str:
-    if b"\0" in data:
+    if 10 * data.count(0) > len(data):
         return "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
-    if data.decode("utf-8", "ignore").encode() == data:
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if not strays:
         return "utf-8"
+    if "\0" in text or len(re.findall(r"[^\0-\x7f]", text)) > 3 * strays:
+        number = 1 + _STRAY.split(text, maxsplit=1)[0].count("\n")
+        raise ValueError(
+            f"{path.name}, row {number}: a byte is not text. Retype the row, and save the "
+            "table as CSV in UTF-8."
+        )
     # A few accents among ASCII fit most code pages, and Windows' western is the commonest.
     is_western = not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data)
     best = None if is_western else from_bytes(data).best()

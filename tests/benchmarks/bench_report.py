@@ -1,7 +1,8 @@
 """Time and memory of the report for 2 and for 20 recordings. It takes some minutes.
 
 The recordings are those of ``eegmat`` if MNE_PHASESYNC_DATA names the real data, and
-noise of the same sizes if not. Half have 3 minutes and half 1, in both studies.
+noise of the same sizes if not. Half have 3 minutes and half 1, in both studies. The
+larger also compares the halves, which two recordings cannot.
 """
 
 import os
@@ -36,8 +37,12 @@ def recordings(folder):
 
 def measure(folder, files):
     setup = SETUP.format(warm=tempfile.mkdtemp(dir=folder))
-    out, names = tempfile.mkdtemp(dir=folder), list(map(str, files))
-    work = f"assert not mps.report.make_report({names}, {out!r}, **options).failures"
+    out = tempfile.mkdtemp(dir=folder)
+    rows = (f"{path},{at // 2},{at % 2}\n" for at, path in enumerate(files))
+    (design := folder / "design.csv").write_text("file,subject,half\n" + "".join(rows))
+    question = {"design": str(design), "compare": "half" if len(files) > 2 else None}
+    report = f"mps.report.make_report(None, {out!r}, **{question}, **options)"
+    work = f"assert not {report}.failures"
     seconds, megabytes = in_fresh_process(setup, work)
     print(
         f"{len(files):2} recordings: {seconds:5.1f} s of CPU, {seconds / len(files):.1f} s "

@@ -15,7 +15,14 @@ from tests.report.studies import TINY, Parsed, designed, task
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 
-OFFLINE = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync", "--disable-background-networking", "--disable-component-update"]
+OFFLINE = [
+    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run"),
+    *(
+        "--disable-sync",
+        "--disable-background-networking",
+        "--disable-component-update",
+    ),
+]
 # Runs before the page's own scripts, and leaves what it saw in the document.
 WATCHER = """<script>
 const errors = [];
@@ -57,6 +64,7 @@ def test_every_figure_loads_and_no_script_fails(tmp_path):
 
 @pytest.mark.slow
 def test_a_broken_figure_and_a_failing_script_would_be_seen(tmp_path):
-    body = '<figure><img alt="a" src="data:image/png;base64,AA"></figure><script>x()</script>'
+    figure = '<figure><img alt="a" src="data:image/png;base64,AA"></figure>'
+    body = f"{figure}<script>undefinedFunction()</script>"
     seen = open_in_browser(f"<html><head></head><body>{body}</body></html>", tmp_path)
     assert (len(seen["errors"]), seen["figures"]) == (2, [])

@@ -79,7 +79,8 @@ def test_a_name_that_marks_bad_data_is_said_to():
 
 def test_blocks_are_filled_with_epochs_clear_of_bad_spans():
     raw = annotated([1, 11, 30, 35], [10, 10, 13, 1], ["open", "open", "shut", "BAD"])
-    trials = cut_with(raw, conditions=["open", "shut"])
+    with pytest.warns(RuntimeWarning, match="one block resemble"):
+        trials = cut_with(raw, conditions=["open", "shut"])
     seconds = (trials.epochs.events[:, 0] - raw.first_samp) / 50
     assert trials.over == "time"
     assert [seconds[at].tolist() for at in trials.conditions] == [

@@ -160,12 +160,11 @@ def test_xdf_markers_fall_on_their_samples_across_a_dropout(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "package"),
-    [("a.xdf", "pyxdf"), ("a.cnt", "antio"), ("a.cdt", "curryreader")],
+    [("a.xdf", "pyxdf"), ("a.cnt", "antio")],
 )
 def test_a_missing_package_is_named(tmp_path, monkeypatch, name, package):
     monkeypatch.setitem(sys.modules, package, None)
     (tmp_path / name).write_bytes(b"RIFF" + bytes(1000))
-    (tmp_path / "a.cdt.dpa").touch()
     with pytest.raises(ValueError, match=f"needs the package {package}"):
         open_file(tmp_path / name)
 

@@ -105,6 +105,8 @@ def test_a_table_of_angles_is_left_to_mne(tmp_path):
         (CAP.replace("z\n", "z,X\n", 1), "two columns are called 'x'"),
         ("name,theta,phi,r\nCz,0,0,1", "no header"),
         ("name,x,y,z\n", "no rows"),
+        (CAP.replace("Cz", "C\0z"), "row 3: a byte is not text"),
+        (CAP.replace("Cz", "äöü").encode() + b"\xff", "row 5: a byte is not text"),
         (b"PK\x03\x04", "Save it as CSV"),
     ],
 )

@@ -51,18 +51,20 @@ def finds(seed, test, paired, confounded, adjusted, effect):
     return mps.stats.compare_groups(a, b, correction=test, **options).mask().any()
 
 
+def calibrate(test, paired):
+    cases = {"no confound": (0, 0), "confound ignored": (1, 0), "covariate": (1, 1)}
+    for name, case in cases.items():
+        n_null = N_PLANTED if name == "confound ignored" else N_NULL
+        null = sum(finds(k, test, paired, *case, 0) for k in range(n_null))
+        line = f"{test}, paired={paired}, {name}: {null} of {n_null}"
+        if n_null == N_NULL:
+            hits = sum(finds(k, test, paired, *case, 1) for k in range(N_PLANTED))
+            line += f"; planted {hits} of {N_PLANTED}"
+        print(line, flush=True)
+
+
 if __name__ == "__main__":
     mne.set_log_level("warning")
-    cases = {"no confound": (0, 0), "confound ignored": (1, 0), "covariate": (1, 1)}
     for test in ("max", "nbs", "states"):
         for paired in (True, False):
-            for name, case in cases.items():
-                n_null = N_PLANTED if name == "confound ignored" else N_NULL
-                null = sum(finds(k, test, paired, *case, 0) for k in range(n_null))
-                line = f"{test}, paired={paired}, {name}: {null} of {n_null}"
-                if n_null == N_NULL:
-                    hits = sum(
-                        finds(k, test, paired, *case, 1) for k in range(N_PLANTED)
-                    )
-                    line += f"; planted {hits} of {N_PLANTED}"
-                print(line, flush=True)
+            calibrate(test, paired)
