@@ -15,7 +15,7 @@ _LONG_NAMES = {"sub": "subject", "ses": "session", "acq": "acquisition"}
 # Warnings about what no analysis here uses, or what the report notes in its own words.
 _IRRELEVANT = (
     "Unable to map|participants.tsv|Did not find any events|Subject .* is not listed"
-    "|There are channels without locations"
+    "|There are channels without locations|Not setting positions? of"
 )
 
 
