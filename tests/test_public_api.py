@@ -35,6 +35,7 @@ RESULTS = {
     "Modes",
     "decoding.Evaluation",
     "decoding.LabelledWindows",
+    "decoding.Patterns",
     "report.StudyReport",
     "simulation.SynchrostateTruth",
     "stats.ConditionComparison",

@@ -55,6 +55,9 @@ DOCS = {
     "mask_lines": """mask : array of bool | None
     Shaped as ``con``'s raveled or dense data. A connection is drawn only if at
     least one of the values averaged for it is in the mask.""",
+    "measure_entropy": """measure : "entropy" | Entropy | AbsoluteEntropy
+    The index. The default is that of the signed phase difference. The paper prints
+    the absolute one: :class:`~mne_phasesync.measures.AbsoluteEntropy`.""",
     "montage": """montage : str | mne.channels.DigMontage
     The cap; all its channels are simulated.""",
     "n_jobs": """n_jobs : int | None

@@ -6,8 +6,11 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 import mne
+
+from .checks import list_names
 
 Verbose = bool | str | int | None
 
@@ -41,3 +44,9 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("mne_phasesync"):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+def warn_if_unused(when: str, **given: tuple[Any, Any]) -> None:
+    """Warn of (value, default) arguments that were set, and do nothing ``when``."""
+    if unused := [name for name, (value, default) in given.items() if value != default]:
+        warn(f"Setting {list_names(unused)} has no effect {when}. Leave that out.")

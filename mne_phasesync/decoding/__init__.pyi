@@ -2,10 +2,13 @@ from ._bandwise import BandwisePCA as BandwisePCA
 from ._evaluate import evaluate as evaluate
 from ._evaluation import Evaluation as Evaluation
 from ._modes import ModeFeatures as ModeFeatures
+from ._patterns import Patterns as Patterns
+from ._patterns import compute_patterns as compute_patterns
 from ._pipelines import make_consciousness_pipeline as make_consciousness_pipeline
 from ._pipelines import make_cross_subject_pipeline as make_cross_subject_pipeline
 from ._pipelines import make_mental_task_pipeline as make_mental_task_pipeline
 from ._power import BandPowerFeatures as BandPowerFeatures
+from ._recenter import Recenter as Recenter
 from ._states import SynchrostateFeatures as SynchrostateFeatures
 from ._synchrony import SynchronyFeatures as SynchronyFeatures
 from ._windows import LabelledWindows as LabelledWindows

@@ -14,8 +14,9 @@ from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity, warn
 from .._utils.rng import Seed, make_rng
 from .._utils.threads import Workers
+from ._centers import check_recenterable
 from ._evaluation import Evaluation, Predictions
-from ._folds import Design, Split, make_design, make_splits
+from ._folds import Design, Split, check_all_tested, make_design, make_splits
 from ._rows import Rows
 from ._scores import balanced_accuracy
 
@@ -32,6 +33,7 @@ def evaluate(
     cv: Any = None,
     inner_cv: int | None = None,
     split: str = "groups",
+    recenter: bool = False,
     positive: Any = None,
     confidence: float = 0.95,
     n_permutations: int = 0,
@@ -41,7 +43,7 @@ def evaluate(
 ) -> Evaluation:
     """Score a classifier on groups that it has never seen.
 
-    Each window is predicted once, by a model that was tuned and fitted without its
+    Each window is predicted by a model that was tuned and fitted without its
     group. Features of this package that learn nothing are computed once for all folds,
     where they stand first in a pipeline.
 
@@ -63,13 +65,19 @@ def evaluate(
         Settings to choose among, as for ``GridSearchCV``. Each fold chooses by balanced
         accuracy in grouped folds of its own training data; a tie goes to the first.
     cv : int | splitter | None
-        The number of stratified folds, or a scikit-learn splitter that tests each
-        window once. By default 5, or fewer if a class has fewer groups.
+        The number of stratified folds: by default 5, or fewer if a class has fewer
+        groups. Or any scikit-learn splitter that keeps the groups apart, such as
+        ``GroupShuffleSplit``. A window that is tested several times counts each time.
     inner_cv : int | None
         The number of folds for tuning, with the same default.
     split : "groups" | "random"
         ``"random"`` deals windows to folds regardless of their group. It flatters, warns,
         and is there to show by how much.
+    recenter : bool
+        Whether to measure each group's features from that group's own mean, as
+        :class:`Recenter` does. A tested group's windows are then used, without their
+        labels. It assumes that each group has every class in about equal shares, and is
+        refused where each has one class.
     positive : label | None
         Of two classes, the one that sensitivity refers to. By default, the last in
         sorted order.
@@ -99,6 +107,7 @@ def evaluate(
     <Evaluation | balanced accuracy 0.9... (95% interval ...), chance 0.50, 10 groups...>
     """
     check_option("split", split, ("groups", "random"))
+    check_option("recenter", recenter, (True, False))
     n_permutations = check_count("n_permutations", n_permutations, 0)
     if inner_cv is not None:
         check_count("inner_cv", inner_cv, 2)
@@ -108,10 +117,16 @@ def evaluate(
     with verbosity(verbose):
         rows = Rows(X)
         design = make_design(len(rows), y, groups, recordings)
+        group_names = np.unique(np.asarray(groups))
+        if recenter:
+            check_recenterable(design.classes, design.codes, group_names, design.groups)
         positive_code = _find_positive(design, positive)
         settings, models = _list_candidates(estimator, param_grid)
         plan = _Plan(cv, inner_cv, split == "groups", len(models) > 1, generator)
         folds = plan.make_folds(design)  # refuses before any feature is computed
+        check_all_tested(design, [fold.test for fold in folds])
+        if inner_cv is not None and not plan.tunes:
+            warn("inner_cv has no effect without a param_grid to choose from.")
         if split == "random":
             warn(
                 "With split='random', a recording's windows are both learnt and tested. "
@@ -121,7 +136,10 @@ def evaluate(
         elif np.bincount(design.groups).max() > 1:
             _warn_of_own_folds(models)
         method = _find_method(models, len(design.classes))
-        models = list(map(rows.adapt, models))
+        if recenter:
+            models = [rows.adapt_recentered(model, design.groups) for model in models]
+        else:
+            models = list(map(rows.adapt, models))
         fitter = _Fitter(models, _find_families(settings, models), method)
         total = len(folds) * (1 + n_permutations)
         with Workers(n_jobs, "Cross-validation", total) as workers:
@@ -130,14 +148,15 @@ def evaluate(
             for _ in range(n_permutations):
                 other = design.permute(generator)
                 guesses = fitter.run(other, plan.make_folds(other), workers)[0]
-                null.append(balanced_accuracy(other.codes, guesses.codes))
+                null.append(balanced_accuracy(other.codes[guesses.rows], guesses.codes))
     return Evaluation(
         design,
         predictions,
-        group_names=np.unique(np.asarray(groups)),
+        group_names=group_names,
         best_params=[settings[index] for index in chosen],
         null=np.array(null),
         split=split,
+        recenter=recenter,
         positive=positive_code,
         confidence=confidence,
     )
@@ -189,15 +208,14 @@ class _Fitter:
     def run(
         self, design: Design, folds: list[_Fold], workers: Workers
     ) -> tuple[Predictions, list[int]]:
-        """Predict every window; also return the candidate that each fold chose."""
-        codes, numbers = np.empty_like(design.codes), np.empty_like(design.codes)
-        scores, chosen = np.empty((len(codes), len(design.classes))), []
+        """Predict each fold's test windows; also return the candidate that it chose."""
         results = workers.map(partial(self._run_fold, design, workers), folds)
-        for number, (fold, result) in enumerate(zip(folds, results, strict=True)):
-            best, codes[fold.test], scores[fold.test] = result
-            numbers[fold.test] = number
-            chosen.append(best)
-        return Predictions(codes, scores, numbers), chosen
+        chosen, codes, scores = zip(*results, strict=True)
+        rows = np.concatenate([fold.test for fold in folds])
+        numbers = np.repeat(np.arange(len(folds)), [len(fold.test) for fold in folds])
+        order = np.argsort(rows, kind="stable")
+        columns = np.concatenate(codes), np.concatenate(scores), numbers, rows
+        return Predictions(*(column[order] for column in columns)), list(chosen)
 
     def _run_fold(
         self, design: Design, workers: Workers, fold: _Fold

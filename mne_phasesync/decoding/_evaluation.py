@@ -1,6 +1,7 @@
 """The result of an evaluation."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -21,11 +22,12 @@ Interval = tuple[float, float]
 
 
 class Predictions(NamedTuple):
-    """What was said of each window while it was held out."""
+    """What was said of each window each time that it was held out, sorted by window."""
 
     codes: np.ndarray
     scores: np.ndarray  # (window, class)
     folds: np.ndarray
+    rows: np.ndarray
 
 
 class _Units(NamedTuple):
@@ -49,7 +51,8 @@ class Evaluation:
     """How well a classifier did on held-out data. Made by :func:`evaluate`.
 
     Scores pool the predictions of all folds. A recording is given the class that most
-    of its windows got, and their mean score, which also breaks ties.
+    of its windows got, and their mean score, which also breaks ties. A window or a
+    recording that several folds test counts once for each.
 
     Attributes
     ----------
@@ -63,6 +66,8 @@ class Evaluation:
         The balanced accuracy after each relabelling.
     split : "groups" | "random"
         How the folds were made.
+    recenter : bool
+        Whether each group was measured from its own mean.
     confidence : float
         The level of the intervals.
 
@@ -77,6 +82,11 @@ class Evaluation:
     (1.0, 1.0, [0.69, 1.0])
     """
 
+    # What results pickled by the first release lack.
+    recenter = False
+    _rows: np.ndarray | None = None
+    _repeats = 1.0
+
     def __init__(
         self,
         design: Design,
@@ -86,6 +96,7 @@ class Evaluation:
         best_params: list[dict[str, Any]],
         null: np.ndarray,
         split: str,
+        recenter: bool,
         positive: int,
         confidence: float,
     ) -> None:
@@ -94,8 +105,12 @@ class Evaluation:
         self.split, self.confidence = split, confidence
         self._folds, self._group_names = predictions.folds, group_names
         self._positive = positive
-        self._windows = _Units(design.codes, *predictions[:2], design.groups)
-        self._recordings = _vote(design, predictions)
+        self.recenter = recenter
+        self._rows = predictions.rows
+        self._repeats = len(self._rows) / len(np.unique(self._rows))
+        tested = design.take(self._rows)
+        self._windows = _Units(tested.codes, *predictions[:2], tested.groups)
+        self._recordings = _vote(_part_repeats(tested, self._rows), predictions)
 
     @property
     def accuracy(self) -> float:
@@ -187,18 +202,19 @@ class Evaluation:
 
         Parameters
         ----------
-        kind : "scores" | "groups" | "windows"
+        kind : "scores" | "groups" | "folds" | "windows"
             ``"scores"`` has each score by window and by recording, with the ends of its
             interval and its chance level. ``"groups"`` has each group's accuracy,
-            balanced over the classes that it has. ``"windows"`` has each window's
-            group, fold, class, prediction and scores.
+            balanced over the classes that it has. ``"folds"`` has the same for each
+            fold, and each class's accuracy. ``"windows"`` has each prediction's group,
+            fold, class and scores, indexed by the window's position in ``X``.
 
         Returns
         -------
         pandas.DataFrame
             The table.
         """
-        check_option("kind", kind, ("scores", "groups", "windows"))
+        check_option("kind", kind, ("scores", "groups", "folds", "windows"))
         if kind == "scores":
             rows = [
                 (score.name, by, *self._summarize(by, score), score.chance, self.split)
@@ -209,10 +225,10 @@ class Evaluation:
             return pd.DataFrame(rows, columns=columns)
         codes, predicted, scores, groups = self._windows
         if kind == "groups":
-            own = (groups == group for group in range(len(self._group_names)))
-            shares = [balanced_accuracy(codes[rows], predicted[rows]) for rows in own]
-            table = {"n_windows": np.bincount(groups), "accuracy": shares}
-            return pd.DataFrame({"group": self._group_names, **table})
+            table = self._tabulate_by("group", groups).iloc[:, :3]
+            return table.assign(group=self._group_names[table["group"]])
+        if kind == "folds":
+            return self._tabulate_by("fold", self._folds)
         return pd.DataFrame(
             {
                 "group": self._group_names[groups],
@@ -222,7 +238,8 @@ class Evaluation:
                 **{
                     f"score {name}": scores[:, k] for k, name in enumerate(self.classes)
                 },
-            }
+            },
+            index=self._rows,
         )
 
     def plot(
@@ -262,11 +279,13 @@ class Evaluation:
         low, high = self.interval
         p_value = "" if self.p_value is None else f", p = {self.p_value:.3g}"
         caveat = ", RANDOM SPLIT" if self.split == "random" else ""
+        if self.recenter:
+            caveat += ", recentred"
         return (
             f"<Evaluation | balanced accuracy {self.accuracy:.2f} "
             f"({100 * self.confidence:g}% interval {low:.2f} to {high:.2f}), chance "
-            f"{self.chance:.2f}{p_value}, {len(self._group_names)} groups, "
-            f"{len(self._folds)} windows{caveat}>"
+            f"{self.chance:.2f}{p_value}, {len(np.unique(self._windows.groups))} groups, "
+            f"{round(len(self._folds) / self._repeats)} windows{caveat}>"
         )
 
     @property
@@ -277,6 +296,16 @@ class Evaluation:
     def _units(self, by: str) -> _Units:
         check_option("by", by, _UNITS)
         return self._windows if by == "window" else self._recordings
+
+    def _tabulate_by(self, name: str, keys: np.ndarray) -> pd.DataFrame:
+        """Return the balanced and each class's accuracy, for each value of ``keys``."""
+        codes, predicted = self._windows[:2]
+        hits = pd.Series(codes == predicted)
+        by_class = hits.groupby([keys, codes]).mean().unstack()
+        by_class.columns = [f"accuracy on {label}" for label in self.classes]
+        by_class.insert(0, "accuracy", by_class.mean(axis=1))
+        by_class.insert(0, "n_windows", hits.groupby(keys).size())
+        return by_class.rename_axis(name).reset_index()
 
     def _list_scores(self) -> list[_Score]:
         """List the balanced accuracy, that of each class, and the other scores."""
@@ -309,8 +338,22 @@ class Evaluation:
             return score.of(_Units(*(column[rows] for column in units)))
 
         members = [units.codes == code for code in score.classes]
-        ends = group_interval(on_rows, units.groups, members, self.confidence)
+        spread = [
+            np.unique(units.groups[units.codes == k]) for k in np.unique(units.codes)
+        ]
+        if min(map(len, spread)) < 2:  # one tested group says nothing about others
+            return score.of(units), 0.0, 1.0
+        ends = group_interval(
+            on_rows, units.groups, members, self.confidence, self._repeats
+        )
         return score.of(units), *ends
+
+
+def _part_repeats(tested: Design, rows: np.ndarray) -> Design:
+    """Make a recording of each time that one is tested, so that models do not vote."""
+    repeat = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    keys = tested.recordings * len(rows) + repeat
+    return replace(tested, recordings=np.unique(keys, return_inverse=True)[1])
 
 
 def _vote(design: Design, predictions: Predictions) -> _Units:

@@ -1,5 +1,6 @@
 """Who each window belongs to, and the splits and relabellings that respect it."""
 
+import warnings
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, Self
@@ -73,10 +74,10 @@ def make_design(n_windows: int, y: Any, groups: Any, recordings: Any) -> Design:
             "groups must say whose each window is, usually by subject. Only if all "
             "windows are independent, pass groups=np.arange(len(y))."
         )
-    classes, codes = _number("y", y, n_windows)
-    keys = [_number("groups", groups, n_windows)[1], codes]
+    classes, codes = number_entries("y", y, n_windows)
+    keys = [number_entries("groups", groups, n_windows)[1], codes]
     if recordings is not None:
-        keys.append(_number("recordings", recordings, n_windows)[1])
+        keys.append(number_entries("recordings", recordings, n_windows)[1])
     units = np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1]
     design = Design(classes, codes, keys[0], units.ravel())
     if len(classes) < 2:
@@ -95,7 +96,8 @@ def make_design(n_windows: int, y: Any, groups: Any, recordings: Any) -> Design:
     return design
 
 
-def _number(name: str, values: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
+def number_entries(name: str, values: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the distinct values, and each window's place among them."""
     if np.shape(values) != (count,):
         raise ValueError(
             f"{name} needs one entry for each of the {count} windows, and has shape "
@@ -110,7 +112,10 @@ def make_splits(design: Design, cv: Any, by_group: bool, seed: int) -> list[Spli
     """Return stratified folds. ``cv`` is their number, None, or a splitter."""
     rows = np.arange(len(design.codes))
     if hasattr(cv, "split") and not isinstance(cv, str):
-        splits = list(cv.split(rows, design.codes, design.groups))
+        with warnings.catch_warnings():
+            # Such a splitter serves if each group is one window, as is checked below.
+            warnings.filterwarnings("ignore", "The groups parameter is ignored")
+            splits = list(cv.split(rows, design.codes, design.groups))
     elif by_group:
         count = _count_folds(cv, design.count_groups(), design, "groups")
         # Renumbering shuffles; the splitter's own shuffle breaks its stratification in
@@ -148,13 +153,22 @@ def _check_splits(design: Design, splits: list[Split], by_group: bool) -> None:
                 "cv puts windows of one group on both sides of a split. Pass a number "
                 "of folds, or a splitter that keeps groups whole."
             )
+        if np.isin(test, train).any():
+            raise ValueError(
+                "cv tests windows that it also trains on. Keep them apart."
+            )
         if lacking := np.delete(design.classes, design.codes[train]).tolist():
             raise ValueError(
                 f"One fold tests all the groups with class {list_names(lacking)}, which "
                 "leaves none to learn it from. Use other folds, or add groups."
             )
-    tested = np.concatenate([test for _, test in splits])
-    if not np.array_equal(np.sort(tested), np.arange(len(design.codes))):
+
+
+def check_all_tested(design: Design, tests: list[np.ndarray]) -> None:
+    """Refuse folds that leave a class without a score."""
+    tested = [code for rows in tests for code in np.unique(design.codes[rows])]
+    if lacking := np.delete(design.classes, tested).tolist():
         raise ValueError(
-            "cv must test each window exactly once, as k-fold splitters do."
+            f"cv never tests class {list_names(lacking)}. Use more splits, or a larger "
+            "or stratified test set."
         )

@@ -12,7 +12,8 @@ from .._data.signals import Signals
 from .._data.windows import make_windows
 from .._utils.checks import check_option
 from .._utils.docs import fill_doc
-from .._utils.log import Verbose
+from .._utils.log import Verbose, warn_if_unused
+from ..measures._registry import Method, get
 from ..modes._hilbert import bin_edges, check_freqs, hilbert_power
 from ..modes._locking import Grid, mode_synchrony
 from ..modes._settings import Settings
@@ -25,8 +26,8 @@ from ._synchrony import list_pairs, name_freqs, name_pairs
 class ModeFeatures(FixedFeatures):
     """The power and the synchrony of empirical modes, by frequency [1]_.
 
-    Power is the Hilbert spectrum of each channel, sifted alone, as a mean over time on
-    the scale of a power spectral density. Synchrony is that of
+    Power is the Hilbert spectrum of each channel, sifted alone or with a ``partner``, as
+    a mean over time on the scale of a power spectral density. Synchrony is that of
     :func:`~mne_phasesync.compute_mode_synchrony`, each pair sifted together, as a mean
     over sliding windows. Each window of ``X`` is sifted alone, with its padding. The
     columns run by frequency, and within it power comes first.
@@ -45,6 +46,10 @@ class ModeFeatures(FixedFeatures):
     threshold : float
         A mode counts for synchrony only if, in both channels, its amplitude reaches
         this share of the channel's standard deviation.
+    %(measure_entropy)s
+    partner : str | None
+        For power, one of the picked channels. Each of the others is sifted together with
+        it, as in the paper, and it has no columns of power itself.
     n_sifts : int | None
         As in :func:`~mne_phasesync.compute_modes`.
     %(picks)s
@@ -77,6 +82,11 @@ class ModeFeatures(FixedFeatures):
     array([[0., 1., 0.]])
     """
 
+    # What the first release's pickles lack.
+    measure: Method = "entropy"
+    partner: str | None = None
+    _partner_row: int | None = None
+
     def __init__(
         self,
         info: mne.Info,
@@ -86,6 +96,8 @@ class ModeFeatures(FixedFeatures):
         window: float | None = 1.0,
         step: float | None = None,
         threshold: float = 0.2,
+        measure: Method = "entropy",
+        partner: str | None = None,
         n_sifts: int | None = None,
         picks: Picks = None,
         padding: float = 0.0,
@@ -98,6 +110,8 @@ class ModeFeatures(FixedFeatures):
         self.window = window
         self.step = step
         self.threshold = threshold
+        self.measure = measure
+        self.partner = partner
         self.n_sifts = n_sifts
         self.picks = picks
         self.padding = padding
@@ -109,17 +123,19 @@ class ModeFeatures(FixedFeatures):
         freqs = np.arange(1, 31) if self.freqs is None else self.freqs
         self._freqs = check_freqs(freqs, self._sfreq)
         self._settings: dict[str, Settings] = {}
+        self._warn_of_unused()
         places = {}
         if self.kind != "synchrony":
-            self._settings["power"] = Settings("sift", n_sifts=self.n_sifts)
-            places["mode_power"] = self.ch_names_
+            places["mode_power"] = self._prepare_power()
         if self.kind != "power":
             check_channel_count(self.ch_names_, 2)
             self._settings["synchrony"] = Settings("bivariate", n_sifts=self.n_sifts)
             whole = (self._span[1] - self._span[0]) / self._sfreq
             seconds = whole if self.window is None else self.window
             windows = make_windows(self._span, self._sfreq, seconds, self.step)
-            self._grid = Grid(self._sfreq, self._freqs, windows, self.threshold)
+            self._grid = Grid(
+                self._sfreq, self._freqs, windows, self.threshold, get(self.measure)
+            )
             places["mode_synchrony"] = name_pairs(self.ch_names_)
         self.bands_ = name_freqs(self._freqs)
         return [
@@ -128,6 +144,29 @@ class ModeFeatures(FixedFeatures):
             for measure, names in places.items()
             for name in names
         ]
+
+    def _prepare_power(self) -> list[str]:
+        """Choose the sift, and return the channels that have columns."""
+        self._partner_row = None
+        if self.partner is not None:
+            check_channel_count(self.ch_names_, 2)
+            check_option("partner", self.partner, tuple(self.ch_names_))
+            self._partner_row = self.ch_names_.index(self.partner)
+        method = "sift" if self.partner is None else "bivariate"
+        self._settings["power"] = Settings(method, n_sifts=self.n_sifts)
+        return [name for name in self.ch_names_ if name != self.partner]
+
+    def _warn_of_unused(self) -> None:
+        if self.kind == "synchrony":
+            warn_if_unused("on synchrony", partner=(self.partner, None))
+        if self.kind == "power":
+            warn_if_unused(
+                "on the power of modes, which is a mean over all samples",
+                window=(self.window or 1.0, 1.0),
+                step=(self.step, None),
+                threshold=(self.threshold, 0.2),
+                measure=(self.measure, "entropy"),
+            )
 
     def _compute(self, signals: Signals, intact: np.ndarray) -> np.ndarray:
         capped: list[int] = []
@@ -143,13 +182,8 @@ class ModeFeatures(FixedFeatures):
         """Return (freq, feature) values, and note the modes that met the cap."""
         (window,) = signals.read_epochs(batch, 0, signals.n_times, intact)
         blocks = []
-        if settings := self._settings.get("power"):
-            sifted = sift(window, settings)
-            kept = slice(*self._span)
-            squares = hilbert_power(sifted.modes, self._sfreq, self._freqs, kept)
-            density = squares.mean(axis=-1) / (2 * np.diff(bin_edges(self._freqs)))
-            blocks.append(place_known(density.T, intact))
-            capped.append(sifted.n_capped)
+        if "power" in self._settings:
+            blocks.append(self._make_power(window, intact, capped))
         if settings := self._settings.get("synchrony"):
             pairs = list_pairs(len(window), False)
             every = list_pairs(len(intact), False)
@@ -158,3 +192,25 @@ class ModeFeatures(FixedFeatures):
             blocks.append(place_known(locking.mean(axis=-1).T, known))
             capped.append(n_capped)
         return np.hstack(blocks)
+
+    def _make_power(
+        self, window: np.ndarray, intact: np.ndarray, capped: list[int]
+    ) -> np.ndarray:
+        """Return the (freq, channel) power, given the intact channels' samples."""
+
+        def density(rows: np.ndarray) -> np.ndarray:
+            sifted = sift(rows, self._settings["power"])
+            capped.append(sifted.n_capped)
+            kept = slice(*self._span)
+            squares = hilbert_power(sifted.modes, self._sfreq, self._freqs, kept)
+            return squares.mean(axis=-1) / (2 * np.diff(bin_edges(self._freqs)))
+
+        partner = self._partner_row
+        if partner is None:
+            return place_known(density(window).T, intact)
+        power = np.full((len(self._freqs), len(intact)), np.nan)
+        samples = dict(zip(np.flatnonzero(intact).tolist(), window, strict=True))
+        if intact[partner]:
+            for row in samples.keys() - {partner}:
+                power[:, row] = density(np.array([samples[row], samples[partner]]))[0]
+        return np.delete(power, partner, axis=1)

@@ -11,15 +11,18 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from .._data.picks import Picks
+from .._data.picks import Picks, resolve_picks
 from .._results.selection import check_info
 from .._utils.checks import check_count, check_option, check_positive
 from .._utils.docs import fill_doc
+from .._utils.log import warn_if_unused
 from .._utils.rng import Seed, make_rng
 from ..decomposition._hilbert import Bands, Hilbert
+from ..measures._registry import Method
 from ._bandwise import BandwisePCA
 from ._modes import ModeFeatures
 from ._power import BandPowerFeatures
+from ._spectra import CrossSpectra, SpectralTangentSpace
 from ._synchrony import SynchronyFeatures, name_freqs
 from ._tangent import ComplexPLV, TangentSpace
 
@@ -39,6 +42,8 @@ _CROSS_SUBJECT_BANDS = {
     "beta": (12, 30),
     "gamma": (30, 45),
 }
+# Cross-spectra hold the power too, so the block of power, with 1, must not rival them.
+_CROSS_SPECTRUM_VARIANCE = 10
 
 
 @fill_doc
@@ -48,6 +53,7 @@ def make_mental_task_pipeline(
     *,
     window: float | None = None,
     n_components: float = 0.9,
+    measure: Method = "entropy",
     bands: Bands | None = None,
     picks: Picks = None,
     padding: float = 0.0,
@@ -69,6 +75,10 @@ def make_mental_task_pipeline(
         For power, use only this many seconds, from the middle of each window.
     n_components : float | int
         For synchrony, the share of variance or the number of components in each band.
+    measure : str | Measure
+        For synchrony, the index. The default is the entropy of the signed phase
+        difference. The paper prints :class:`~mne_phasesync.measures.AbsoluteEntropy`,
+        and calls ``"plv"`` the mean phase coherence.
     bands : str | list of str | dict | None
         By default the paper's seven, which end at 70 Hz.
     %(picks)s %(padding)s %(rng)s
@@ -97,11 +107,14 @@ def make_mental_task_pipeline(
     hilbert = Hilbert(_MENTAL_TASK_BANDS if bands is None else bands, detrend=2)
     shared: dict[str, Any] = {"picks": picks, "padding": padding}
     if features == "power":
+        warn_if_unused(
+            "on power", n_components=(n_components, 0.9), measure=(measure, "entropy")
+        )
         steps = _imputed(
             BandPowerFeatures(info, hilbert.bands, detrend=2, window=window, **shared)
         )
     elif window is None:
-        steps = _imputed(SynchronyFeatures(info, "entropy", hilbert, **shared))
+        steps = _imputed(SynchronyFeatures(info, measure, hilbert, **shared))
         steps.append(("pca", BandwisePCA(list(hilbert.bands), n_components)))
     else:
         raise ValueError("window is for power. For synchrony, cut shorter windows.")
@@ -125,6 +138,8 @@ def make_consciousness_pipeline(
     fmin: int = 1,
     fmax: int = 30,
     window: float | None = 1.0,
+    step: float | None = None,
+    measure: Method = "entropy",
     picks: Picks = None,
     padding: float = 0.0,
 ) -> Pipeline:
@@ -140,13 +155,19 @@ def make_consciousness_pipeline(
     Parameters
     ----------
     %(info_windows)s
-    features : "synchrony" | "periodogram" | "hilbert"
-        The mode synchrony of Fp1 and Fp2, or the power of Fp1 from its periodogram or
-        from the Hilbert spectrum of its modes.
+    features : "synchrony" | "periodogram" | "hilbert" | "bivariate"
+        The mode synchrony of Fp1 and Fp2, or the power of Fp1: from its periodogram, or
+        from the Hilbert spectrum of its modes. ``"hilbert"`` sifts it alone, and
+        ``"bivariate"`` together with Fp2, or with the last of ``picks``.
     fmin, fmax : int
         The centres of the first and last bin, in Hz.
     window : float | None
-        For synchrony, the seconds behind each value, as in :class:`ModeFeatures`.
+        The seconds behind each value of synchrony or each periodogram, which are then
+        averaged. None takes one of the whole, without padding.
+    step : float | None
+        For synchrony, the seconds from one value to the next. By default ``window``;
+        ``1 / sfreq`` is the paper's value at every sample.
+    %(measure_entropy)s
     picks : str | list | slice | None
         Other channels than the paper's, as in MNE.
     %(padding)s
@@ -170,20 +191,30 @@ def make_consciousness_pipeline(
     ['features', 'impute', 'scale', 'classify']
     """
     check_info(info)
-    check_option("features", features, ("synchrony", "periodogram", "hilbert"))
+    check_option(
+        "features", features, ("synchrony", "periodogram", "hilbert", "bivariate")
+    )
     fmin = check_count("fmin", fmin)
     freqs = list(range(fmin, check_count("fmax", fmax, fmin) + 1))
     if picks is None:
-        picks = _find_channels(info, ["Fp1", "Fp2"][: 1 + (features == "synchrony")])
+        paired = features in ("synchrony", "bivariate")
+        picks = _find_channels(info, ["Fp1", "Fp2"] if paired else ["Fp1"])
     shared: dict[str, Any] = {"picks": picks, "padding": padding}
     first: Any
     if features == "periodogram":
+        warn_if_unused(
+            "on the periodogram", step=(step, None), measure=(measure, "entropy")
+        )
         edges = [(freq - 0.5, freq + 0.5) for freq in freqs]
         bins = dict(zip(name_freqs(freqs), edges, strict=True))
-        first = BandPowerFeatures(info, bins, relative=False, **shared)
+        first = BandPowerFeatures(info, bins, relative=False, segment=window, **shared)
     else:
-        kind = "power" if features == "hilbert" else "synchrony"
-        first = ModeFeatures(info, freqs, kind, window=window, **shared)
+        kind = "synchrony" if features == "synchrony" else "power"
+        if features == "bivariate":
+            shared["partner"] = info.ch_names[resolve_picks(info, picks)[-1]]
+        first = ModeFeatures(
+            info, freqs, kind, window=window, step=step, measure=measure, **shared
+        )
     machine = SVC(class_weight="balanced")
     return Pipeline(
         [*_imputed(first), ("scale", StandardScaler()), ("classify", machine)]
@@ -209,11 +240,16 @@ def make_cross_subject_pipeline(
     \phi_j)) \rangle`, as :math:`\log(M^{-1/2} P M^{-1/2})`: its place in the tangent
     space at the mean :math:`M` of the training data.
 
+    With ``synchrony="cross_spectrum"`` the matrices are the cross-spectra, and their block
+    is scaled by one factor to a total variance of 10. Choose that for recentring.
+
     Parameters
     ----------
     %(info_windows)s
-    synchrony : "tangent" | "plv" | None
-        The block of synchrony: in tangent space, as plain phase-locking values, or none.
+    synchrony : "tangent" | "cross_spectrum" | "plv" | None
+        The block of synchrony: the phasors in tangent space, each band's complex
+        cross-spectral matrix in tangent space, plain phase-locking values, or none.
+        Cross-spectra keep the amplitudes that phasors discard.
     power : bool
         Whether to use the block of power.
     C : float
@@ -227,6 +263,11 @@ def make_cross_subject_pipeline(
     sklearn.pipeline.Pipeline
         The steps ``features`` and ``classify``.
 
+    See Also
+    --------
+    Recenter : Measure each person from their own mean.
+    compute_patterns : What the fitted classifier rests on.
+
     Examples
     --------
     >>> import mne_phasesync as mps
@@ -236,31 +277,31 @@ def make_cross_subject_pipeline(
     (30, 462)
     """
     check_info(info)
-    check_option("synchrony", synchrony, ("tangent", "plv", None))
+    check_option("synchrony", synchrony, ("tangent", "cross_spectrum", "plv", None))
     check_option("power", power, (True, False))
     hilbert = Hilbert(_CROSS_SUBJECT_BANDS if bands is None else bands)
     shared: dict[str, Any] = {"picks": picks, "padding": padding}
     blocks = {}
     if synchrony == "tangent":
         phasors = SynchronyFeatures(info, ComplexPLV(), hilbert, **shared)
-        blocks["synchrony"] = _imputed(phasors)
-        blocks["synchrony"].insert(1, ("tangent", TangentSpace(len(hilbert.bands))))
+        blocks["synchrony"] = _block(
+            phasors, BlockScaler(), TangentSpace(len(hilbert.bands))
+        )
+    elif synchrony == "cross_spectrum":
+        spectra = CrossSpectra(info, hilbert, **shared)
+        tangent = SpectralTangentSpace(len(hilbert.bands), shrinkage=0.03)
+        blocks["synchrony"] = _block(spectra, CommonScaler(), tangent)
     elif synchrony == "plv":
-        blocks["synchrony"] = _imputed(
-            SynchronyFeatures(info, "plv", hilbert, **shared)
-        )
+        plv = SynchronyFeatures(info, "plv", hilbert, **shared)
+        blocks["synchrony"] = _block(plv, BlockScaler())
     if power:
-        blocks["power"] = _imputed(
-            BandPowerFeatures(info, hilbert.bands, log=True, taper="hann", **shared)
+        shares = BandPowerFeatures(
+            info, hilbert.bands, log=True, taper="hann", **shared
         )
+        blocks["power"] = _block(shares, BlockScaler())
     if not blocks:
         raise ValueError("No features are left. Keep synchrony, power or both.")
-    union = FeatureUnion(
-        [
-            (name, Pipeline([*steps, ("scale", BlockScaler())]))
-            for name, steps in blocks.items()
-        ]
-    )
+    union = FeatureUnion(list(blocks.items()))
     regression = LogisticRegression(
         C=check_positive("C", C), class_weight="balanced", max_iter=1000
     )
@@ -275,6 +316,23 @@ class BlockScaler(StandardScaler):
         super().fit(X)
         self.scale_ *= np.sqrt(self.n_features_in_)
         return self
+
+
+class CommonScaler(StandardScaler):
+    """Centre, and scale all columns by one factor, which keeps Riemannian distances."""
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the means and the factor."""
+        super().fit(X)
+        self.scale_[:] = np.sqrt(self.var_.sum() / _CROSS_SPECTRUM_VARIANCE) or 1.0
+        return self
+
+
+def _block(features: Any, scaler: Any, tangent: TangentSpace | None = None) -> Pipeline:
+    steps = _imputed(features)
+    if tangent is not None:
+        steps.insert(1, ("tangent", tangent))
+    return Pipeline([*steps, ("scale", scaler)])
 
 
 def _imputed(features: Any) -> list[tuple[str, Any]]:

@@ -46,6 +46,9 @@ class BandPowerFeatures(FixedFeatures):
         The order of the polynomial taken off first.
     window : float | None
         Use only this many seconds, from the middle of each window.
+    segment : float | None
+        Average the periodograms of as many adjoining segments of this many seconds as
+        fit. None takes one periodogram of the whole.
     %(picks)s %(padding)s
         They are left out.
     %(n_jobs)s %(verbose)s
@@ -73,6 +76,8 @@ class BandPowerFeatures(FixedFeatures):
     ['relative_power|alpha|Cz', 'relative_power|beta|Cz']
     """
 
+    segment: float | None = None  # which the first release's pickles lack
+
     def __init__(
         self,
         info: mne.Info,
@@ -83,6 +88,7 @@ class BandPowerFeatures(FixedFeatures):
         taper: Any = "boxcar",
         detrend: int | None = 1,
         window: float | None = None,
+        segment: float | None = None,
         picks: Picks = None,
         padding: float = 0.0,
         n_jobs: int | None = None,
@@ -95,6 +101,7 @@ class BandPowerFeatures(FixedFeatures):
         self.taper = taper
         self.detrend = detrend
         self.window = window
+        self.segment = segment
         self.picks = picks
         self.padding = padding
         self.n_jobs = n_jobs
@@ -106,9 +113,10 @@ class BandPowerFeatures(FixedFeatures):
         if self.detrend is not None:
             check_count("detrend (or None)", self.detrend, 0)
         bands = dict(check_bands(self.bands))
-        length = self._count_samples()
-        first = (self._n_times - length) // 2
-        self._kept = slice(first, first + length)
+        used = self._count_samples("window", self.window, self._span[1] - self._span[0])
+        length = self._count_samples("segment", self.segment, used)
+        first = (self._n_times - used) // 2
+        self._kept = slice(first, first + used - used % length)
         self._bins = [self._find_bins(*band, length) for band in bands.items()]
         taper = signal.get_window(self.taper, length)
         self._taper = taper * np.sqrt(2 / (length * np.sum(taper**2)))
@@ -117,14 +125,13 @@ class BandPowerFeatures(FixedFeatures):
         name = f"log_{name}" if self.log else name
         return [f"{name}|{band}|{ch}" for band in bands for ch in self.ch_names_]
 
-    def _count_samples(self) -> int:
-        most = self._span[1] - self._span[0]
-        if self.window is None:
+    def _count_samples(self, name: str, seconds: float | None, most: int) -> int:
+        if seconds is None:
             return most
-        length = round(check_positive("window", self.window) * self._sfreq)
+        length = round(check_positive(name, seconds) * self._sfreq)
         if not 2 <= length <= most:
             raise ValueError(
-                f"window={self.window} s must lie between two samples and the "
+                f"{name}={seconds} s must lie between two samples and the "
                 f"{most / self._sfreq:g} s that the windows last without their padding."
             )
         return length
@@ -149,6 +156,7 @@ class BandPowerFeatures(FixedFeatures):
         batch = signals.read_epochs(windows, self._kept.start, self._kept.stop, intact)
         rows = detrend(batch.reshape(-1, len(self._taper)), self.detrend)
         spectra = np.abs(fft.rfft(rows * self._taper)) ** 2
+        spectra = spectra.reshape(batch[..., 0].size, -1, spectra.shape[1]).mean(axis=1)
         if len(self._taper) % 2 == 0:
             spectra[:, -1] /= 2  # the Nyquist frequency has no mirror image
         power = np.array([spectra[:, bins].sum(axis=1) for bins in self._bins])

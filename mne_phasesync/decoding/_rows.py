@@ -16,6 +16,8 @@ from .._data.sensors import EpochsReader
 from .._utils.checks import list_names
 from .._utils.log import warn
 from ._base import FixedFeatures, WindowFeatures
+from ._centers import center_groups
+from ._sources import Source, replace_sources
 
 
 class Rows:
@@ -28,12 +30,12 @@ class Rows:
             raise TypeError("X is a list of Epochs. Join them: mne.concatenate_epochs.")
         if is_estimate_list(X) or isinstance(X, Iterator):
             X = adapt(X).to_mne()
-        self._windows = self._plain = X
+        self.windows = self._plain = X
         self._triggers: list[str] = []
         if isinstance(X, mne.BaseEpochs):
             # Our transformers find channels by name; others expect arrays.
             reader = EpochsReader(X)
-            self._windows = reader.to_mne()
+            self.windows = reader.to_mne()
             self._plain = reader.data
             types = zip(X.ch_names, X.get_channel_types(), strict=True)
             self._triggers = [name for name, kind in types if kind == "stim"]
@@ -49,10 +51,7 @@ class Rows:
         estimator's own parts are reused, so pass a clone.
         """
         if isinstance(estimator, FixedFeatures):
-            key = _identify(estimator)
-            if key not in self._tables:
-                self._tables[key] = clone(estimator).fit_transform(self._windows)
-            return _Lookup(self._tables[key])
+            return _Lookup(self._compute(estimator))
         is_chain = type(estimator) is Pipeline and len(estimator) > 1
         if is_chain and hasattr(estimator[0], "fit"):
             (name, first), *rest = estimator.steps
@@ -64,8 +63,32 @@ class Rows:
             ]
             return estimator.set_params(transformer_list=parts)
         ours = isinstance(estimator, WindowFeatures)
-        source = self._windows if ours else self._hand_over_array()
+        source = self.windows if ours else self._hand_over_array()
         return Pipeline([("rows", _Lookup(source)), ("estimator", estimator)])
+
+    def adapt_recentered(self, estimator: Any, groups: np.ndarray) -> Any:
+        """Do as :meth:`adapt`, with each group's features measured from its own mean.
+
+        That takes no labels and nothing of another group, so all folds may share it.
+        """
+
+        def look_up(source: Source) -> _Lookup:
+            key = _identify(source)
+            if key not in self._tables:
+                if source.features is None:
+                    table = source.table(self._plain)
+                else:
+                    table = np.asarray(self._compute(source.features))
+                self._tables[key] = center_groups(table, groups, source.tangent)
+            return _Lookup(self._tables[key])
+
+        return replace_sources(estimator, look_up)
+
+    def _compute(self, features: FixedFeatures) -> Any:
+        key = _identify(features)
+        if key not in self._tables:
+            self._tables[key] = clone(features).fit_transform(self.windows)
+        return self._tables[key]
 
     def _hand_over_array(self) -> Any:
         if self._triggers:
@@ -77,7 +100,7 @@ class Rows:
         return self._plain
 
 
-def _identify(features: FixedFeatures) -> Any:
+def _identify(features: FixedFeatures | Source) -> Any:
     """Return a key that equal settings share."""
     try:
         return joblib.hash(features)
@@ -101,6 +124,9 @@ class _Lookup(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, rows: np.ndarray) -> Any:
-        if isinstance(self.table, mne.BaseEpochs):
-            return self.table[rows]
-        return _safe_indexing(self.table, rows)
+        return take_windows(self.table, rows)
+
+
+def take_windows(X: Any, rows: np.ndarray) -> Any:
+    """Narrow Epochs, an array or a table to some windows."""
+    return X[rows] if isinstance(X, mne.BaseEpochs) else _safe_indexing(X, rows)

@@ -30,12 +30,14 @@ def group_interval(
     groups: np.ndarray,
     members: list[np.ndarray],
     confidence: float,
+    repeats: float = 1.0,
 ) -> tuple[float, float]:
     """Return an interval for a score from 0 to 1, which is a function of a row mask.
 
     Leaving out one group at a time gives the score's variance, and so the number of
     independent trials that it is worth, for Clopper and Pearson's interval. ``members``
-    has the row mask of each class that the score rests on.
+    has the row mask of each class that the score rests on. Each row is there
+    ``repeats`` times on average, which adds no evidence.
     """
     value, names = score(np.ones(len(groups), bool)), np.unique(groups)
     variance = (len(names) - 1) * np.var([score(groups != name) for name in names])
@@ -45,6 +47,7 @@ def group_interval(
         len(members) * stats.hmean([len(np.unique(groups[rows])) for rows in members]),
         len(np.unique(groups[np.any(members, axis=0)])),
     )
+    n_rows = max(n_rows / repeats, n_groups)
     tail, n = (1 - confidence) / 2, n_groups
     if variance > 1e-20:
         # Each group also trains the models that test the others, which the jackknife

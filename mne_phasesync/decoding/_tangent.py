@@ -55,7 +55,7 @@ class TangentSpace(TransformerMixin, BaseEstimator):
                 "Every training window has a flat channel or a constant stretch. Leave "
                 "the faulty channels out with picks."
             )
-        self.whiteners_ = _apply(lambda w: w**-0.5, matrices[whole].mean(axis=0))
+        self.whiteners_ = self._find_whiteners(matrices[whole])
         return self
 
     def transform(self, X: Any) -> np.ndarray:
@@ -65,9 +65,9 @@ class TangentSpace(TransformerMixin, BaseEstimator):
         matrices, whole = self._narrow(full)
         logs = np.full_like(full, complex(np.nan, np.nan))
         places = np.ix_(whole, np.arange(self.n_bands), self.channels_, self.channels_)
-        logs[places] = _apply(
-            np.log, self.whiteners_ @ matrices[whole] @ self.whiteners_
-        )
+        adjoints = self.whiteners_.conj().swapaxes(-1, -2)
+        whitened = self.whiteners_ @ matrices[whole] @ adjoints
+        logs[places] = apply_to_eigenvalues(np.log, whitened)
         seeds, targets = np.triu_indices(full.shape[-1], 1)
         pairs = np.sqrt(2) * logs[..., seeds, targets]
         parts = pairs.real, pairs.imag, np.diagonal(logs, 0, -2, -1).real
@@ -75,16 +75,24 @@ class TangentSpace(TransformerMixin, BaseEstimator):
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Name the columns after those of the input."""
-        columns = self._columns if input_features is None else input_features
-        if columns is None:
-            raise ValueError("Pass the names of the input's columns.")
+        columns = self._input_names(input_features)
         names = []
-        for block in np.reshape(list(columns), (self.n_bands, -1)).tolist():
+        for block in np.reshape(columns, (self.n_bands, -1)).tolist():
             names += [name.replace(ComplexPLV.name, "tangent", 1) for name in block]
             band = block[0].split("|")[1]
             pairs = [name.split("|", 2)[2] for name in block[: len(block) // 2]]
             names += [f"tangent.diagonal|{band}|{ch}" for ch in _name_channels(pairs)]
         return np.array(names, object)
+
+    def _input_names(self, input_features: Any) -> list[str]:
+        columns = self._columns if input_features is None else input_features
+        if columns is None:
+            raise ValueError("Pass the names of the input's columns.")
+        return list(columns)
+
+    def _find_whiteners(self, matrices: np.ndarray) -> np.ndarray:
+        """Return each band's W with W M W^H = I, given (window, band, ...) matrices."""
+        return apply_to_eigenvalues(lambda w: w**-0.5, matrices.mean(axis=0))
 
     def _to_matrices(self, X: Any) -> np.ndarray:
         X = np.asarray(X, float)
@@ -124,7 +132,9 @@ def _name_channels(pairs: list[str]) -> list[str]:
     return fitting[len(fitting) // 2]  # a lone pair fits any cut: take the middle
 
 
-def _apply(function: Callable[[Any], Any], matrices: np.ndarray) -> np.ndarray:
+def apply_to_eigenvalues(
+    function: Callable[[Any], Any], matrices: np.ndarray
+) -> np.ndarray:
     """Apply a function to Hermitian matrices, through their eigenvalues."""
     values, vectors = np.linalg.eigh(matrices)
     return (vectors * function(values)[..., None, :]) @ vectors.conj().swapaxes(-1, -2)

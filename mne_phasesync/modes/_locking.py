@@ -8,12 +8,16 @@ from .._data.pairs import Pairs
 from .._data.windows import Windows
 from .._utils.checks import check_finite
 from .._utils.rng import Seed
+from ..measures._absolute import AbsoluteEntropy
+from ..measures._base import Measure
 from ..measures._evaluator import Evaluator
 from ..measures._information import Entropy
 from ..measures._needs import check_observations
 from ._hilbert import analytic, find_bins
 from ._settings import SERIAL, Progress, Settings
 from ._sift import sift
+
+_SIGNED = Entropy()
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +28,20 @@ class Grid:
     freqs: np.ndarray  # from check_freqs
     windows: Windows
     threshold: float = 0.2
+    measure: Measure = _SIGNED
 
     def __post_init__(self) -> None:
+        if not isinstance(self.measure, Entropy | AbsoluteEntropy):
+            raise ValueError(
+                "Mode synchrony is an entropy index. As measure, pass 'entropy', "
+                f"measures.Entropy or measures.AbsoluteEntropy, not {self.measure!r}."
+            )
         if check_finite("threshold", self.threshold) < 0:
             raise ValueError(
                 "threshold is a share of each channel's standard deviation, and must be "
                 f"0 or more, got {self.threshold!r}."
             )
-        check_observations(Entropy(), self.windows.length, "time")
+        check_observations(self.measure, self.windows.length, "time")
 
 
 def mode_synchrony(
@@ -82,7 +92,7 @@ def lock_modes(
     windows, seeds, targets = grid.windows, pairs.seeds, pairs.targets
     covered = slice(*windows.cover(0, windows.count))
     values = np.zeros((len(pairs), len(grid.freqs) + 1, windows.count))
-    evaluator = Evaluator([Entropy()], pairs, np.ones(len(modes)))
+    evaluator = Evaluator([grid.measure], pairs, np.ones(len(modes)))
     for index in range(modes.shape[1]):
         z = analytic(modes[:, index])[:, covered]
         amplitude, frequency = _window_means(z, grid)

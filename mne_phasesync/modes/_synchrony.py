@@ -20,7 +20,7 @@ from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from .._utils.rng import Seed
-from ..measures._information import Entropy
+from ..measures._registry import Method, get
 from ._hilbert import bin_edges, check_freqs
 from ._locking import Grid, mode_synchrony
 from ._schedule import SiftTask, run_sifts
@@ -40,6 +40,7 @@ def compute_mode_synchrony(
     window: float,
     step: float | None = None,
     threshold: float = 0.2,
+    measure: Method = "entropy",
     method: str = "bivariate",
     max_modes: int | None = None,
     n_directions: int | None = None,
@@ -74,9 +75,11 @@ def compute_mode_synchrony(
     window : float
         The length of the sliding windows in seconds. One that touches a bad span is NaN.
     %(step)s
+        ``1 / sfreq`` gives the index at every sample, as the paper defines it.
     threshold : float
         A mode counts in a window only if, in both channels, its mean amplitude reaches
         this share of the channel's standard deviation in that epoch or good stretch.
+    %(measure_entropy)s
     method : "bivariate" | "multivariate" | "noise_assisted"
         ``"bivariate"`` sifts each pair, as the paper does. The others sift all of
         ``picks`` once, whichever pairs are asked for.
@@ -123,9 +126,8 @@ def compute_mode_synchrony(
                 "Mode synchrony needs a window. Give its length in seconds."
             )
         windows = make_windows(span, signals.sfreq, window, step, decim)
-        grid = Grid(
-            signals.sfreq, check_freqs(freqs, signals.sfreq), windows, threshold
-        )
+        freqs = check_freqs(freqs, signals.sfreq)
+        grid = Grid(signals.sfreq, freqs, windows, threshold, get(measure))
         cycles = grid.freqs * windows.length / signals.sfreq
         n_observations = np.maximum(1, _OBSERVATIONS_A_CYCLE * cycles)
         axes = Axes(
@@ -144,7 +146,7 @@ def compute_mode_synchrony(
         spec_method="emd",
         span=span,
         n_observations=n_observations,
-        measure=repr(Entropy()),
+        measure=repr(grid.measure),
         windows=windows,
         edges="keep",
         # Within a cycle of an end, envelopes rest on mirrored extrema.

@@ -403,7 +403,6 @@ PAIRED = np.repeat([0, 1, 2, 3], 18)
             {"cv": SimpleNamespace(split=lambda rows, *_: [(rows[::2], rows[1::2])])},
             "both sides",
         ),
-        ({"cv": model_selection.GroupShuffleSplit(1)}, "exactly once"),
         (
             {
                 "y": PAIRED // 2,

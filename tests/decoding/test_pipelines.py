@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import linalg, signal
 
+import mne_phasesync as mps
 from mne_phasesync import decoding
 from mne_phasesync.decoding._tangent import TangentSpace
 from tests import reference
@@ -112,14 +113,19 @@ def test_the_fourth_network_keeps_nine_tenths_of_each_band(task):
         assert kept[:-1].sum() <= 0.9 < kept.sum()
 
 
-@pytest.mark.parametrize("features", ["periodogram", "hilbert", "synchrony"])
+@pytest.mark.parametrize(
+    "features", ["periodogram", "hilbert", "bivariate", "synchrony"]
+)
 @pytest.mark.parametrize(
     ("fmin", "fmax", "count"), [(1, 13, 13), (1, 30, 30), (8, 13, 6)]
 )
 def test_the_consciousness_rows_have_the_papers_columns(
     task, features, fmin, fmax, count
 ):
-    model = decoding.make_consciousness_pipeline(INFO, features, fmin=fmin, fmax=fmax)
+    window = None if features == "periodogram" else 1.0
+    model = decoding.make_consciousness_pipeline(
+        INFO, features, fmin=fmin, fmax=fmax, window=window
+    )
     if count == 6:
         names = check_learns(model, *task)
     else:
@@ -128,11 +134,58 @@ def test_the_consciousness_rows_have_the_papers_columns(
     assert names[0].endswith(f"|{fmin} Hz|FP1" + "-FP2" * (features == "synchrony"))
 
 
-def test_one_second_of_the_periodogram_is_scipys(task):
-    X = task[0][..., :250]
-    model = decoding.make_consciousness_pipeline(INFO, "periodogram")["features"]
-    expected = signal.periodogram(X[:, 0], 250, detrend="linear")[1][:, 1:31]
-    assert_allclose(model.fit_transform(X), expected)
+@pytest.mark.parametrize(("window", "length"), [(1, 250), (3, 750), (None, 1750)])
+def test_the_periodogram_is_scipys_mean_over_windows(window, length):
+    X = noise(3, 6, 1750)
+    model = decoding.make_consciousness_pipeline(INFO, "periodogram", window=window)
+    freqs, density = signal.welch(X[:, 0], 250, "boxcar", length, 0, detrend="linear")
+    bins = [density[:, abs(freqs - freq) < 0.5].mean(axis=1) for freq in range(1, 31)]
+    assert_allclose(model["features"].fit_transform(X), np.transpose(bins))
+
+
+def test_bivariate_power_is_that_of_the_first_channel_in_a_sift_of_both(task):
+    X = task[0][:2].copy()
+    features = decoding.make_consciousness_pipeline(INFO, "bivariate")["features"]
+    modes = mps.compute_modes(mne.EpochsArray(X, INFO), "bivariate", picks=[0, 1])
+    expected = modes.marginal_spectrum(np.arange(1, 31)).get_data()[:, 0]
+    assert_allclose(features.fit_transform(X), expected)
+    X[0, 1] = 0
+    with pytest.warns(RuntimeWarning, match="FP2"):
+        assert np.isnan(features.transform(X)).all(axis=1).tolist() == [True, False]
+
+
+def test_the_papers_index_reaches_both_pipelines_at_every_sample(task):
+    X = task[0][:2]
+    printed = mps.measures.AbsoluteEntropy(unwrap=False)
+    options = {"measure": printed, "window": 1, "step": 1 / 250}
+    con = mps.compute_mode_synchrony(
+        mne.EpochsArray(X, INFO), np.arange(8, 31), picks=[0, 1], **options
+    )
+    assert len(con.times) == 512 - 250 + 1
+    features = decoding.make_consciousness_pipeline(INFO, fmin=8, **options)["features"]
+    values = features.fit_transform(X)
+    assert_allclose(values, con.get_data("dense")[:, 0, 1].mean(axis=-1))
+    signed = features.set_params(measure="entropy").fit_transform(X)
+    assert abs(signed - values).max() > 0.02
+    model = decoding.make_mental_task_pipeline(INFO, "synchrony", measure=printed)
+    assert model["features"].fit(X).columns_[0] == "abs_entropy|delta|FP1-FP2"
+    with pytest.raises(ValueError, match="is an entropy index"):
+        features.set_params(measure="plv").fit(X)
+
+
+def test_settings_without_effect_are_pointed_out(task):
+    X, y = task
+    with pytest.warns(RuntimeWarning, match="n_components has no effect"):
+        decoding.make_mental_task_pipeline(INFO, "power", n_components=3)
+    with pytest.warns(RuntimeWarning, match="step has no effect"):
+        decoding.make_consciousness_pipeline(INFO, "periodogram", step=0.5)
+    with pytest.warns(RuntimeWarning, match="window has no effect"):
+        decoding.make_consciousness_pipeline(INFO, "hilbert", window=2)[0].fit(X)
+    with pytest.warns(RuntimeWarning, match="partner has no effect"):
+        decoding.ModeFeatures(INFO, kind="synchrony", partner="FP2").fit(X)
+    model = decoding.make_consciousness_pipeline(INFO, "periodogram")
+    with pytest.warns(RuntimeWarning, match="inner_cv has no effect"):
+        decoding.evaluate(model, X, y, groups=np.arange(40), inner_cv=3)
 
 
 @pytest.mark.parametrize(

@@ -82,6 +82,7 @@ def _decoders(epochs):
     return [
         *(transformers[name].fit(data, LABELS) for name in chosen),
         pipeline[:-1].fit(data, LABELS)["pca"],
+        decoding.Recenter(transformers["band_power"]).fit(data),
         decoding.cut_windows([as_raw(epochs)], ["rest"], window=1.0),
         decoding.evaluate(power, data, LABELS, groups=np.arange(12) // 4),
     ]

@@ -56,7 +56,7 @@ def make_pipelines(info):
     pipelines = {}
     for kind in ("power", "synchrony"):
         pipelines[f"mental_task_{kind}"] = decoding.make_mental_task_pipeline(
-            info, kind, n_components=2, rng=0, **banded
+            info, kind, n_components=2 if kind == "synchrony" else 0.9, rng=0, **banded
         )
     for kind in ("synchrony", "periodogram", "hilbert"):
         pipelines[f"consciousness_{kind}"] = decoding.make_consciousness_pipeline(

@@ -30,7 +30,7 @@ BLOCKS = {
 }
 
 
-def read_eegmat():
+def read_eegmat(window=2.048, step=1.024):
     """Return the first minute of each file's 19 scalp channels, in windows."""
     paths = sorted((Path(os.environ["MNE_PHASESYNC_DATA"]) / "eegmat").glob("*.edf"))
     raws = []
@@ -41,7 +41,7 @@ def read_eegmat():
     labels = ["rest" if path.stem.endswith("1") else "arithmetic" for path in paths]
     subjects = [path.stem[:-2] for path in paths]
     return decoding.cut_windows(
-        raws, labels, groups=subjects, window=2.048, step=1.024, padding=PADDING
+        raws, labels, groups=subjects, window=window, step=step, padding=PADDING
     )
 
 
@@ -82,8 +82,9 @@ def riemann(windows):
     from pyriemann.estimation import Covariances
     from pyriemann.tangentspace import TangentSpace
 
-    filtered = mne.filter.filter_data(windows.X * 1e6, 250, 4, 45, method="iir")
-    cut = round(PADDING * 250)
+    sfreq = windows.info["sfreq"]
+    filtered = mne.filter.filter_data(windows.X * 1e6, sfreq, 4, 45, method="iir")
+    cut = round(PADDING * sfreq)
     covariances = Covariances("oas").transform(filtered[..., cut:-cut])
     regression = LogisticRegression(max_iter=1000)
     model = Pipeline([("tangent", TangentSpace()), ("classify", regression)])
@@ -101,7 +102,7 @@ def score(windows, name, model, grid=None, X=None):
             groups=windows.groups,
             param_grid=grid,
             cv=cv,
-            inner_cv=3,
+            inner_cv=3 if grid else None,
             split=split,
             rng=0,
             verbose="error" if split == "random" else None,
