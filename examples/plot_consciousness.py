@@ -22,7 +22,9 @@ import mne
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from sklearn.model_selection import StratifiedShuffleSplit
 
+import mne_phasesync as mps
 from mne_phasesync import decoding
 
 rng = np.random.default_rng(0)
@@ -45,14 +47,33 @@ raws = [simulate(label) for label in labels]
 windows = decoding.cut_windows(raws, labels, window=12, padding=0.5)
 
 # %%
+# The index at every sample
+# -------------------------
+# The paper defines its index at every sample, in a window around it, and takes the entropy
+# of the absolute phase difference. Here it is for one subject of each group.
+
+fig, axes = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
+for ax, raw, label in zip(axes, raws[:2], labels[:2], strict=True):
+    con = mps.compute_mode_synchrony(
+        raw,
+        np.arange(8, 31),
+        window=1,
+        step=1 / info["sfreq"],
+        measure=mps.measures.AbsoluteEntropy(),
+    )
+    mps.viz.plot_connectivity_tfr(con, ("Fp1", "Fp2"), vlim=(0, 1), axes=ax, show=False)
+    ax.set_title(label)
+
+# %%
 # The features
 # ------------
+# These are the paper's Figs. 1 and 2. The power of Fp1 comes from a sift with Fp2.
 # Synchrony rises towards 1 Hz in both groups. That is bias: a second holds too few slow
 # cycles for unrelated phases to spread evenly.
 
 fig, axes = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
 panels = [
-    ("periodogram", 1e12, "Power of Fp1 (µV²/Hz)"),
+    ("bivariate", 1e12, "Power of Fp1 (µV²/Hz)"),
     ("synchrony", 1, "Mode synchrony of Fp1 and Fp2"),
 ]
 freqs = np.arange(1, 31)
@@ -73,8 +94,9 @@ axes[1].legend(title="Median and quartiles", frameon=False)
 # %%
 # The six classifiers
 # -------------------
-# Every subject is predicted once, by a model that never saw them. With 34 subjects the
-# intervals are wide, and the best of six rows is partly luck.
+# As in the paper, a third of the subjects is held out ten times. The paper reports the best
+# of those models, and we pool them all. With 34 subjects the intervals are wide, and the
+# best of six rows is partly luck.
 
 results = {
     f"{features} {fmin}-{fmax} Hz": decoding.evaluate(
@@ -85,7 +107,7 @@ results = {
         windows.y,
         groups=windows.groups,
         positive="coupled",
-        rng=0,
+        cv=StratifiedShuffleSplit(10, test_size=1 / 3, random_state=0),
     )
     for features in ("periodogram", "synchrony")
     for fmin, fmax in [(1, 13), (1, 30), (8, 13)]

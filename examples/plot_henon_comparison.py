@@ -4,7 +4,8 @@ Which measure detects coupled Hénon maps?
 
 Liu et al. compare measures of synchrony on a chaotic map that drives another with a
 strength :math:`\\mu`. Here their measures, PLV and GMA are scored by how often they detect
-the coupling in 1,024 samples, at a false alarm rate of 5%.
+the coupling in 1,024 samples, at a false alarm rate of 5%. The paper's own score, the
+distance of a coherence from :math:`\\mu`, follows.
 """
 
 # %%
@@ -16,6 +17,7 @@ import mne_phasesync as mps
 SFREQ = 100
 FREQS = np.geomspace(10, 40, 9)
 MUS = [0, 0.1, 0.2, 0.3, 0.9]
+CYCLES = [2, 3, 5, 7, 10, 14, 20]
 SETTINGS = [(0.3, 0.3), (0.3, 0.1), (0.1, 0.3)]  # b and d
 # GMA asks whether the response's neighbours are also neighbours in the driver.
 PAIR = {"indices": (["response"], ["driver"]), "verbose": False}
@@ -75,7 +77,7 @@ def score(epochs, tuned):
 def detect(epochs):
     # The maps hold no bursts, so the entropy may be least at an end of the range.
     tuned = mps.select_n_cycles(
-        epochs[:5], FREQS, candidates=[2, 3, 5, 7, 10, 14, 20], verbose="error"
+        epochs[:5], FREQS, candidates=CYCLES, verbose="error"
     ).n_cycles
     observed = score(epochs, tuned)
     unpaired = epochs.copy().apply_function(
@@ -122,4 +124,56 @@ for at, (ax, (b, d)) in enumerate(zip(axes, SETTINGS, strict=True)):
     ax.set(title=f"b = {b}, d = {d}", xlabel="Coupling $\\mu$")
 axes[0].set_ylabel("Epochs detected (%)")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+
+# %%
+# The paper's score
+# -----------------
+# Its Figs. 3, 5 and 6 draw the error of each coherence against :math:`\mu = 0.9`, for 100
+# pairs of signals, before and after tuning the wavelet. Figs. 1 and 4 show one pair and
+# the entropy that is minimised.
+
+epochs = mps.simulation.simulate_henon(0.9, d=0.1, n_epochs=100, sfreq=SFREQ, rng=0)
+tuning = mps.select_n_cycles(epochs[:5], FREQS, candidates=CYCLES, verbose="error")
+
+
+def coherences(epochs):
+    """Return each epoch's mean coherence by the paper's three estimates."""
+    fourier = mps.Fourier(10, 40, segment=0.64)
+    con = mps.compute_connectivity(epochs, "coh", fourier, over="time", **PAIR)
+    values = {"FFT": con.get_data() ** 2}
+    for name, n_cycles in [("Wavelet", 7), ("Wavelet, tuned", tuning.n_cycles)]:
+        morlet = mps.Morlet(FREQS, n_cycles)
+        values[name] = mps.compute_wavelet_coherence(epochs, morlet, **PAIR).get_data()
+    return {k: v.reshape(len(epochs), -1).mean(axis=1) for k, v in values.items()}
+
+
+fig, axes = plt.subplots(2, 2, figsize=(9, 6), layout="constrained")
+signals, entropy, errors, curves = axes.flat
+signals.plot(range(200, 280), epochs.get_data()[0, :, 200:280].T, label=epochs.ch_names)
+signals.set(xlabel="Sample", title="One pair")
+signals.legend(loc="lower right")
+tuning.plot(axes=entropy, show=False)
+for name, values in coherences(epochs).items():
+    errors.plot(abs(values - 0.9), label=name)
+errors.set(
+    xlabel="Pair of signals", ylabel="Distance from 0.9", title="The paper's score"
+)
+errors.legend()
+
+mus = np.linspace(0, 1, 6)
+runs = [
+    coherences(mps.simulation.simulate_henon(mu, d=0.1, n_epochs=5, sfreq=SFREQ, rng=0))
+    for mu in mus
+]
+for name in runs[0]:
+    curves.plot(mus, [run[name].mean() for run in runs], marker="o")
+curves.plot([0, 1], [0, 1], color="0.5", linestyle=":")
+curves.set(xlabel="Coupling $\\mu$", ylabel="Coherence", title="At other couplings")
 plt.show()
+
+# %%
+# The last panel shows why detection is the better score. :math:`\mu` is a weight in an
+# equation, and no coherence should equal it: the curves do not follow the dotted line, and
+# which lies nearest depends on :math:`\mu`. Wavelet coherence is about 0.5 without any
+# coupling, so its distance from :math:`\mu` mostly measures that bias. Detection compares
+# each measure with its own values for unrelated signals, and any bias cancels.

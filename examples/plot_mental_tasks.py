@@ -16,7 +16,9 @@ paper on windows drawn at random, and on subjects whom the network has never see
 import matplotlib.pyplot as plt
 import mne
 import numpy as np
+from sklearn.model_selection import ShuffleSplit
 
+import mne_phasesync as mps
 from mne_phasesync import decoding
 
 rng = np.random.default_rng(0)
@@ -55,6 +57,34 @@ windows = decoding.cut_windows(
 print(windows)
 
 # %%
+# Two indices of synchrony
+# ------------------------
+# The paper's Fig. 1 sets the mean phase coherence, which is the PLV, against the entropy
+# index: for one pair of channels, and for different pairs. It prints the entropy of the
+# absolute phase difference, and our default takes the signed one. Each dot is a window of
+# one recording, from 10 to 13 Hz.
+
+indices = ["plv", "entropy", mps.measures.AbsoluteEntropy()]
+cons = mps.compute_connectivity(
+    raws[labels.index("rotate")],
+    indices,
+    mps.Hilbert({"alpha2": (10, 13)}, detrend=2),
+    over="time",
+    window=2.048,
+    step=0.256,
+)
+plv, signed, absolute = (con.get_data("dense")[:, :, 0] for con in cons)
+fig, axes = plt.subplots(1, 2, figsize=(8, 3.6), layout="constrained")
+pairs = {"O1 and O2": (4, 5), "All 15 pairs": np.triu_indices(6, 1)}
+for ax, (title, chosen) in zip(axes, pairs.items(), strict=True):
+    ax.scatter(signed[chosen], plv[chosen], 9, label="Signed difference")
+    ax.scatter(
+        absolute[chosen], plv[chosen], 9, marker="x", label="Absolute difference"
+    )
+    ax.set(title=title, xlabel="Entropy index", ylabel="Mean phase coherence")
+axes[1].legend(frameon=False)
+
+# %%
 # Test on new subjects
 # --------------------
 # The paper's first network reads 42 relative band powers.
@@ -64,8 +94,10 @@ networks = {
     "Power": decoding.make_mental_task_pipeline(info, "power", **options),
     "Synchrony": decoding.make_mental_task_pipeline(info, "synchrony", **options),
 }
-data = {"X": windows.X, "y": windows.y, "groups": windows.groups, "cv": 4, "rng": 0}
-honest = {name: decoding.evaluate(model, **data) for name, model in networks.items()}
+data = {"X": windows.X, "y": windows.y, "groups": windows.groups, "rng": 0}
+honest = {
+    name: decoding.evaluate(model, **data, cv=4) for name, model in networks.items()
+}
 print(honest["Power"])
 honest["Power"].plot()
 
@@ -74,12 +106,15 @@ honest["Power"].plot()
 # ------------------------
 # Overlapping windows of one recording are near copies. Dealt at random, they let a
 # network recognise the recording by its quirks. ``verbose="error"`` silences the warning
-# that says so.
+# that says so. Like the paper, we hold out a random tenth of the windows several times.
 
+tenths = ShuffleSplit(4, test_size=0.1, random_state=0)
 flattered = {
-    name: decoding.evaluate(model, **data, split="random", verbose="error")
+    name: decoding.evaluate(model, **data, cv=tenths, split="random", verbose="error")
     for name, model in networks.items()
 }
+by_fold = flattered["Power"].to_data_frame("folds").filter(like="accuracy on")
+print(by_fold.agg(["mean", "std"]).T.round(2))  # a row of the paper's Table 1
 fig, ax = plt.subplots(figsize=(5.5, 3.8), layout="constrained")
 for shift, label, results in [
     (-0.2, "Random windows", flattered),

@@ -39,6 +39,23 @@ result = compare("plv", wavelet, over="trials", decim=10)
 result.plot()
 
 # %%
+# The paper's Fig. 3 follows the PLV over time and frequency, for a channel near the seed
+# and for one further away.
+
+con = mps.compute_connectivity(
+    face,
+    "plv",
+    mps.Morlet(np.arange(12.5, 23), n_cycles=9),
+    over="trials",
+    indices=(["E72", "E72"], ["E76", "E78"]),
+)
+fig, axes = plt.subplots(1, 2, figsize=(10, 3.4), layout="constrained")
+for ax, target in zip(axes, ("E76", "E78"), strict=True):
+    mps.viz.plot_connectivity_tfr(
+        con, ("E72", target), vlim=(0, 1), axes=ax, show=False
+    )
+
+# %%
 # By frequency, in whole trials and in windows
 # --------------------------------------------
 # Over trials, the mean of windows is just the mean of the whole trial. The length of a
@@ -62,25 +79,26 @@ scan.plot()
 # %%
 # PLV against GMA in 114 ms
 # -------------------------
-# GMA works on the band-passed signals, here with the paper's quality factor of 1.5. In
-# such short windows, both measures are far above zero for any two signals. Only the
-# difference between the conditions means something.
-#
-# In the paper GMA won and PLV broke down. Here it is the other way round. We cut the
-# windows after the transform, so each phase draws on about half a second of data, and
-# the wavelet's narrow band lets in less background than GMA's filter does.
+# This is the paper's Fig. 4. GMA works on the band-passed signals, here with the paper's
+# quality factor of 1.5. The PLV comes in two ways. Our default cuts the windows after the
+# transform, so each phase draws on about half a second of data. ``edges="isolate"``
+# transforms each window by itself, as the paper does.
 
 band = mps.Hilbert({"flicker": (11.67, 23.33)})
-fig, axes = plt.subplots(1, 2, figsize=(9, 3.8), sharey=True, layout="constrained")
-for ax, method, decomposition in zip(
-    axes, ("plv", "gma"), (wavelet, band), strict=True
-):
-    result = compare(method, decomposition, over="time", window=0.114, verbose="error")
+panels = {
+    "PLV, cut after the transform": ("plv", wavelet, "drop"),
+    "PLV, each window alone": ("plv", wavelet, "isolate"),
+    "GMA": ("gma", band, "drop"),
+}
+fig, axes = plt.subplots(1, 3, figsize=(10, 3.6), sharey=True, layout="constrained")
+for ax, (name, (method, phases, edges)) in zip(axes, panels.items(), strict=True):
+    result = compare(
+        method, phases, over="time", window=0.114, edges=edges, verbose="error"
+    )
     table = result.to_data_frame()
     ax.ecdf(table["a"], label="face")
     ax.ecdf(table["b"], label="gabor", linestyle="--")
-    ax.set_xlabel(method.upper())
-    ax.set_title(f"KS {result.statistic:.2f}, p = {result.p_value:.3g}")
+    ax.set(xlabel=name, title=f"KS {result.statistic:.2f}, p = {result.p_value:.3g}")
 axes[0].set_ylabel("Cumulative share of channels")
 axes[0].legend()
 
