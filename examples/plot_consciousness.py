@@ -31,18 +31,19 @@ rng = np.random.default_rng(0)
 info = mne.create_info(["Fp1", "Fp2"], 125, "eeg")
 
 
-def simulate(label):
+def simulate(label, strength):
     background = lfilter([1], [1, -0.8], rng.standard_normal((2, 1625)))
     steps = 2 * np.pi * rng.uniform(9, 11) / 125 + 0.2 * rng.standard_normal((2, 1625))
     phases = steps.cumsum(axis=1)
     if label == "coupled":
         phases[1] = phases[0] + 0.5
-    data = background + rng.uniform(1, 4) * np.cos(phases)
+    data = background + strength * np.cos(phases)
     return mne.io.RawArray(1e-5 * data, info, verbose="error")
 
 
 labels = 17 * ["coupled", "uncoupled"]
-raws = [simulate(label) for label in labels]
+strengths = np.repeat(rng.uniform(1, 4, 17), 2)  # the same in both groups
+raws = list(map(simulate, labels, strengths))
 # One row of features for each subject, as in the paper.
 windows = decoding.cut_windows(raws, labels, window=12, padding=0.5)
 
@@ -56,7 +57,7 @@ fig, axes = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
 for ax, raw, label in zip(axes, raws[:2], labels[:2], strict=True):
     con = mps.compute_mode_synchrony(
         raw,
-        np.arange(8, 31),
+        np.arange(8, 21),
         window=1,
         step=1 / info["sfreq"],
         measure=mps.measures.AbsoluteEntropy(),
@@ -71,6 +72,13 @@ for ax, raw, label in zip(axes, raws[:2], labels[:2], strict=True):
 # Synchrony rises towards 1 Hz in both groups. That is bias: a second holds too few slow
 # cycles for unrelated phases to spread evenly.
 
+tables = {}
+for features in ("periodogram", "bivariate", "synchrony"):
+    model = decoding.make_consciousness_pipeline(
+        info, features, padding=windows.padding
+    )
+    tables[features] = model["features"].fit_transform(windows.X)
+
 fig, axes = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
 panels = [
     ("bivariate", 1e12, "Power of Fp1 (µV²/Hz)"),
@@ -78,10 +86,7 @@ panels = [
 ]
 freqs = np.arange(1, 31)
 for ax, (features, unit, name) in zip(axes, panels, strict=True):
-    model = decoding.make_consciousness_pipeline(
-        info, features, padding=windows.padding
-    )
-    values = unit * model["features"].fit_transform(windows.X)
+    values = unit * tables[features]
     for label in ("coupled", "uncoupled"):
         low, median, high = np.percentile(
             values[windows.y == label], [25, 50, 75], axis=0
@@ -98,16 +103,18 @@ axes[1].legend(title="Median and quartiles", frameon=False)
 # of those models, and we pool them all. With 34 subjects the intervals are wide, and the
 # best of six rows is partly luck.
 
+holdouts = StratifiedShuffleSplit(10, test_size=1 / 3, random_state=0)
+classifier = decoding.make_consciousness_pipeline(info)[
+    1:
+]  # the steps after the features
 results = {
     f"{features} {fmin}-{fmax} Hz": decoding.evaluate(
-        decoding.make_consciousness_pipeline(
-            info, features, fmin=fmin, fmax=fmax, padding=windows.padding
-        ),
-        windows.X,
+        classifier,
+        tables[features][:, fmin - 1 : fmax],
         windows.y,
         groups=windows.groups,
+        cv=holdouts,
         positive="coupled",
-        cv=StratifiedShuffleSplit(10, test_size=1 / 3, random_state=0),
     )
     for features in ("periodogram", "synchrony")
     for fmin, fmax in [(1, 13), (1, 30), (8, 13)]

@@ -31,6 +31,7 @@ compare = partial(mps.stats.compare_conditions, face, gabor, **options)
 # %%
 # PLV from E72
 # ------------
+# These are the paper's Figs. 1 and 2.
 # The Kolmogorov-Smirnov (KS) statistic is the widest gap between the two curves. The
 # plain KS test takes the 128 channels to be independent, so its p-value is too small;
 # trust the one from permuting trials, which cannot fall below 1 / 200 here.
@@ -101,6 +102,13 @@ for ax, (name, (method, phases, edges)) in zip(axes, panels.items(), strict=True
     ax.set(xlabel=name, title=f"KS {result.statistic:.2f}, p = {result.p_value:.3g}")
 axes[0].set_ylabel("Cumulative share of channels")
 axes[0].legend()
+
+# %%
+# Transformed alone, a window is far shorter than the wavelet. Its phase differences hardly
+# move, every PLV is close to 1, and the conditions can no longer be told apart. That is the
+# paper's collapse, and it comes from cutting first. The other half of its finding does not
+# appear here: GMA fails on this simulation too, perhaps because its wide filter lets in
+# more background than the wavelet does.
 
 # %%
 # Is the locking more than the flicker explains?

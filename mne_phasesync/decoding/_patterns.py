@@ -112,6 +112,10 @@ def _find_features(pipeline: Any) -> list[WindowFeatures]:
             "model must be a pipeline that starts with this package's features, which say "
             "what each column is. Of a grid search, pass best_estimator_."
         )
+    if any(getattr(step, "times_", None) is not None for step in steps):
+        raise ValueError(
+            "These features have a time axis, which patterns lack. Leave out their window."
+        )
     last = pipeline[-1]
     check_is_fitted(last)
     if not (hasattr(last, "coef_") and hasattr(last, "classes_")):

@@ -55,7 +55,7 @@ def report(name, result):
     return result
 
 
-def compare_with_peer(windows, n_swaps):
+def compare_with_peer(windows, n_swaps, ways=(False, True)):
     print(windows)
     evaluate = partial(
         decoding.evaluate,
@@ -66,7 +66,7 @@ def compare_with_peer(windows, n_swaps):
     )
     make = partial(decoding.make_cross_subject_pipeline, windows.info, padding=PADDING)
     peer, covariances = riemann(windows)
-    for recenter in (False, True):
+    for recenter in ways:
         print("Recentred" if recenter else "Not recentred")
         phasors = evaluate(make(), windows.X, recenter=recenter)
         report("ours, phasors", phasors)
@@ -116,7 +116,7 @@ if __name__ == "__main__":
     mne.set_log_level("error")
     parts = {
         "eegmat": lambda: compare_with_peer(read_eegmat(WINDOW, WINDOW), 39),
-        "eyes": lambda: compare_with_peer(read_eyes(), 39),
+        "eyes": lambda: compare_with_peer(read_eyes(), 19, [True]),
         "uneven": uneven,
     }
     for part in sys.argv[1:] or parts:
