@@ -151,14 +151,16 @@ fig, axes = plt.subplots(2, 2, figsize=(9, 6), layout="constrained")
 signals, entropy, errors, curves = axes.flat
 signals.plot(range(200, 280), epochs.get_data()[0, :, 200:280].T, label=epochs.ch_names)
 signals.set(xlabel="Sample", title="One pair")
-signals.legend(loc="lower right")
+signals.margins(y=0.25)
+signals.legend(loc="upper center", ncols=2, frameon=False)
 tuning.plot(axes=entropy, show=False)
 for name, values in coherences(epochs).items():
     errors.plot(abs(values - 0.9), label=name)
 errors.set(
     xlabel="Pair of signals", ylabel="Distance from 0.9", title="The paper's score"
 )
-errors.legend()
+errors.margins(y=0.2)
+errors.legend(loc="upper center", ncols=3, frameon=False, fontsize="small")
 
 mus = np.linspace(0, 1, 6)
 runs = [

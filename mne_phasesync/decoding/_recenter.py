@@ -146,8 +146,8 @@ class Recenter(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
 
         Parameters
         ----------
-        X
-            As for :meth:`transform`.
+        X : Epochs | array | DataFrame
+            The windows to classify.
 
         Returns
         -------
@@ -162,8 +162,8 @@ class Recenter(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
 
         Parameters
         ----------
-        X
-            As for :meth:`transform`.
+        X : Epochs | array | DataFrame
+            Windows of the calibrated person.
 
         Returns
         -------
@@ -178,8 +178,8 @@ class Recenter(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
 
         Parameters
         ----------
-        X
-            As for :meth:`transform`.
+        X : Epochs | array | DataFrame
+            The calibrated person's windows to score.
 
         Returns
         -------
