@@ -9,6 +9,7 @@ from ..stats import ConditionComparison, compare_conditions
 from ..synchrostates import Segmentation, Synchrostates
 from ._epoching import Trials
 from ._settings import Band, Settings
+from ._verdict import Verdict, judge
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class BandResult:
     comparisons: list[ConditionComparison]  # the same, if there are conditions
     states: Synchrostates
     sequences: list[Segmentation]  # of all trials, then of each condition
+    verdict: Verdict
 
 
 def why_skipped(trials: Trials, band: Band, settings: Settings) -> str | None:
@@ -100,7 +102,10 @@ def analyse(
     ]
     states = make_model(trials, band, settings, n_threads).fit(epochs)
     sequences = label(states, trials)
-    return BandResult(band, trials, connectivity, comparisons, states, sequences)
+    verdict = judge(states, epochs, len(settings.bands))
+    return BandResult(
+        band, trials, connectivity, comparisons, states, sequences, verdict
+    )
 
 
 def explained(states: Synchrostates) -> float:

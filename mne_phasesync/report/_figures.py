@@ -20,6 +20,7 @@ from ..stats import ConditionComparison
 from ..stats._ks import has_order
 from ..synchrostates import Segmentation, Synchrostates
 from ..viz._layout import positioned_info
+from ..viz._states_maps import contrasts_size
 from ._amounts import course_of
 from ._text import html, printable
 
@@ -129,6 +130,21 @@ def plot_state_maps(states: Synchrostates, mapped: list[str]) -> Figure:
     figure = new_figure(2.2 * columns + 1.2, 2.6 * rows)
     axes = [figure.add_subplot(rows, columns, at + 1) for at in range(states.n_states_)]
     return states.plot_topomap(picks=mapped, axes=axes, show=False)
+
+
+def plot_state_contrasts(states: Synchrostates, mapped: list[str]) -> Figure:
+    """Draw what sets each state off from the mean pattern."""
+    heads = new_figure(*contrasts_size(states.n_states_)).subplots(2, states.n_states_)
+    return states.plot_contrasts(picks=mapped, axes=heads, show=False)
+
+
+def plot_state_matrices(states: Synchrostates) -> Figure:
+    """Draw the states of channels that have no positions."""
+    columns = min(states.n_states_, 3)
+    rows = -(-states.n_states_ // columns)
+    figure = new_figure(3.3 * columns + 1.5, 3.6 * rows)
+    axes = [figure.add_subplot(rows, columns, at + 1) for at in range(states.n_states_)]
+    return states.plot_matrix(axes=axes, show=False)
 
 
 def plot_costs(states: Synchrostates) -> Figure:

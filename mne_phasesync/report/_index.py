@@ -75,6 +75,7 @@ def write_index(found: Findings, settings: Settings) -> bytes:
             if settings.conditions:
                 title = f"{label}, {' against '.join(settings.conditions)}"
                 page.add(_comparisons(found, settings, measure.name), title)
+        page.add(_verdicts(found, settings), "Synchrostates that hold")
         page.add(_group(found), "Group synchrostates")
         for band, model in found.models.items():
             figures = state_figures(model, mappable_channels(model.info_))
@@ -188,6 +189,22 @@ def _comparisons(found: Findings, settings: Settings, method: str) -> str:
     rows = _by_band(found, settings, "comparisons", method)
     cells = ((name, *map(describe, row)) for name, row in rows)
     return paragraph(text) + table(cells, _header(settings))
+
+
+def _verdicts(found: Findings, settings: Settings) -> str:
+    def describe(summary: dict | None) -> str:
+        count = summary and summary.get("n_holding")
+        return "none" if count == 1 else str(count or _NONE)
+
+    rows = (
+        (_name(entry), *(describe(each["bands"].get(b.name)) for b in settings.bands))
+        for entry, each in found.records.items()
+    )
+    text = (
+        f"The number of whitened states that hold on held-out data; {_NONE} could not be "
+        "tested. The group's states below are the paper's, and are not tested."
+    )
+    return paragraph(text) + table(rows, _header(settings))
 
 
 def _group(found: Findings) -> str:

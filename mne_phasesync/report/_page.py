@@ -25,6 +25,7 @@ from ._reference import describe_reference
 from ._settings import Band, Settings
 from ._table import comparison_figures
 from ._text import counted
+from ._verdict_page import mark, sections, sentence
 
 
 class Page:
@@ -45,6 +46,8 @@ class Page:
         info, band = result.states.info_, result.band
         self._analysed = info.ch_names
         mapped = figures.mappable_channels(info)
+        for title, content in sections(result.verdict, mapped):
+            self._document.add(content, title, band)
         for con in result.connectivity:
             if result.trials.over == "trials":
                 self._add_course(result, con)
@@ -54,6 +57,11 @@ class Page:
             title = f"{each.a.attrs['label']}, {' against '.join(each.labels)}"
             figure = figures.plot_comparison(each, mapped)
             self._figure(band, figure, title, _describe_comparison(each))
+        plain = (
+            f"{describe_states(result.states)} {mark(result.verdict, result.states)}"
+        )
+        plain = f"The method of Jamal, Das and Maharatna gives {plain}"
+        self._document.add(paragraph(plain, "secondary"), "The paper's states", band)
         for title, content in state_figures(result.states, mapped).items():
             self._document.add(content, title, band)
         whose = "the trial average" if self._trials.over == "trials" else "each epoch"
@@ -62,7 +70,9 @@ class Page:
         titles += [f"State sequence, {name}" for name in self._settings.conditions]
         for title, sequence in zip(titles, result.sequences, strict=True):
             self._figure(band, figures.plot_sequence(sequence), title, caption)
-        self._rows[band.title] = describe_states(result.states) + self._score(result)
+        self._rows[band.title] = (
+            f"{sentence(result.verdict)} {plain}{self._score(result)}"
+        )
         self._rows[band.title] += self._describe_length(result)
 
     def finish(self, notes: list[str]) -> bytes:
@@ -170,7 +180,8 @@ def describe_methods(settings: Settings) -> dict[str, str]:
         "Measures": f"{', '.join(each.name for each in settings.measures)}; all pairs.",
         "Synchrostates": (
             f"Circular phase differences at up to {settings.max_samples} samples; "
-            f"{count}; rng={settings.rng}."
+            f"{count}; rng={settings.rng}. Verdicts come from n_states='cv' with "
+            "whiten=True, at a level of 0.05 divided by the number of bands."
         ),
     }
 

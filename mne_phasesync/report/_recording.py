@@ -87,6 +87,8 @@ def _files(result: BandResult) -> Iterator[tuple[str, Any]]:
         for part in ("a", "b", "difference", "p_values"):
             yield f"{band}_{slug(each.a.method)}_{part}-con.h5", getattr(each, part)
     yield f"{band}_synchrostates.h5", result.states
+    for name, each in result.verdict.files().items():
+        yield f"{band}_{name}", each
     for side, sequence in zip(SIDES, result.sequences, strict=False):
         yield f"{band}_segmentation{side}.h5", sequence
 
@@ -97,6 +99,9 @@ def _summarize(result: BandResult) -> dict[str, Any]:
         "connectivity": {con.method: overall(con) for con in result.connectivity},
         "comparisons": {c.a.method: comparison_figures(c) for c in result.comparisons},
         "n_states": int(result.states.n_states_),
+        "n_holding": None
+        if result.verdict.p_value is None
+        else result.verdict.n_states,
         "span": [result.trials.epochs.tmin, result.trials.epochs.tmax],
         "n_epochs": [len(each) for each in result.trials.members],
         "channels": list(result.connectivity[0].names),

@@ -11,12 +11,12 @@ from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.rng import Seed, make_rng
 from ._confidence import held_out_score
-from ._fitted import FittedStates
 from ._fitting import Search
 from ._inputs import as_list, is_group
 from ._labelling import segment
 from ._networks import state_networks
 from ._patterns import pack
+from ._plotted import PlottedStates
 from ._repeatability import compare_halves
 from ._segmentation import Segmentation
 from ._similarity import similarities, stack_similarities
@@ -24,7 +24,7 @@ from ._source import PatternSource
 
 
 @fill_doc
-class AppliedStates(FittedStates):
+class AppliedStates(PlottedStates):
     """The methods of :class:`Synchrostates` that apply its states to a recording."""
 
     rng: Seed

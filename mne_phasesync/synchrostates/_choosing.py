@@ -36,10 +36,9 @@ class Evidence:
     most: int  # states that the data can tell apart
     least_price: float = 0.0
 
-    @property
-    def n_states(self) -> int:
-        """One, unless chance is beaten; then as many as pay their price."""
-        if self.p_value > LEVEL:
+    def count_states(self, level: float) -> int:
+        """Return 1, unless chance is beaten; then as many states as pay their price."""
+        if self.p_value > level:
             return 1
         scores = self.scores[: self.most]
         price = max(_PRICE_OF_A_STATE * scores.max(), self.least_price)

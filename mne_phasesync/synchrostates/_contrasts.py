@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._maps import turn_to_zero
+from ._maps import state_maps, turn_to_zero
 from ._whitening import principal_axes
 
 
@@ -31,28 +31,42 @@ def whiten_jointly(
     return contrasts
 
 
-def contrast_fields(
+def gained_fields(
     centroids: np.ndarray, weights: np.ndarray, filters: np.ndarray | None
 ) -> np.ndarray:
-    """Return the (2, state, channel) fields that each state has most more, and less, of.
+    """Return the (state, channel) field that each state has most more of than the mean.
 
-    A squared modulus is the share of the channel's mean power that the field adds or
-    takes away. ``filters`` are those of a whitened model.
+    A squared modulus is the share of the channel's mean power that the field adds.
+    ``filters`` are those of a whitened model.
     """
     mean = np.tensordot(weights, centroids, 1)
     contrasts = centroids - mean
-    fields = np.eye(len(mean))
+    back = np.eye(len(mean))
     if filters is not None:
         contrasts = transform_patterns(contrasts, filters)
         crossed = mean @ filters.conj().T
-        fields = crossed @ np.linalg.inv(filters @ crossed)
+        back = crossed @ np.linalg.inv(filters @ crossed)
     values, vectors = np.linalg.eigh(contrasts)
-    ends = [vectors[:, :, at] * np.sqrt(np.abs(values[:, [at]])) for at in (-1, 0)]
+    leading = vectors[:, :, -1] * np.sqrt(np.abs(values[:, -1:]))
+    return turn_to_zero(leading @ back.T / np.sqrt(mean.diagonal().real))
+
+
+def against_power(matrices: np.ndarray, mean: np.ndarray) -> np.ndarray:
+    """Scale cross-spectra so that those of ``mean`` would have a diagonal of 1."""
     sizes = np.sqrt(mean.diagonal().real)
-    return np.array([turn_to_zero(each @ fields.T / sizes) for each in ends])
+    return matrices / np.outer(sizes, sizes)
 
 
-def coherency(centroids: np.ndarray) -> np.ndarray:
-    """Scale cross-spectra to a diagonal of 1, as patterns of phasors have."""
-    sizes = np.sqrt(centroids.diagonal(axis1=1, axis2=2).real)
-    return centroids / (sizes[:, :, None] * sizes[:, None])
+def whitened_maps(
+    centroids: np.ndarray, weights: np.ndarray, filters: np.ndarray, kind: str
+) -> np.ndarray:
+    """Return a whitened model's (state, channel) maps, complex for ``"phase"``."""
+    scaled = against_power(centroids, np.tensordot(weights, centroids, 1))
+    if kind == "power":
+        return 100 * (scaled.diagonal(axis1=1, axis2=2).real - 1)
+    if len(centroids) == 1:  # nothing sets it off, so show the mean pattern itself
+        return state_maps(scaled, kind)
+    fields = gained_fields(centroids, weights, filters)
+    if kind == "absolute":
+        return state_maps(fields[:, :, None] * fields[:, None].conj(), kind)
+    return fields if kind == "phase" else np.abs(fields)

@@ -18,7 +18,7 @@ from .._utils.log import Verbose, logger, verbosity
 from .._utils.rng import Seed, make_rng
 from ..decomposition._base import Decomposition
 from ._applied import AppliedStates
-from ._choosing import Evidence, cross_validate
+from ._choosing import LEVEL, Evidence, cross_validate
 from ._contrasts import transform_patterns
 from ._fitting import Search, States, find_states
 from ._inputs import open_group, open_like
@@ -194,6 +194,9 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
         Synchrostates
             The fitted model itself.
         """
+        return self._fit(inst, LEVEL)
+
+    def _fit(self, inst: RecordingOrTFR | list[RecordingOrTFR], level: float) -> Self:
         search = self._search(make_rng(self.rng))
         with verbosity(self.verbose):
             group = open_group(inst, self.picks)
@@ -205,7 +208,7 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
             evidence = None
             if self._is_cross_validated():
                 evidence = cross_validate(sources, search)
-                search = replace(search, fixed=evidence.n_states)
+                search = replace(search, fixed=evidence.count_states(level))
             found = find_states(sources, search)
             warn_if_short(sources, len(found.centroids))
             logger.info(f"Keeping {len(found.centroids)} synchrostates")
@@ -361,6 +364,20 @@ def pattern_source(model: Synchrostates, signals: Signals) -> PatternSource:
     """Return the patterns that a model would cluster."""
     source = model._source(signals, keep_edges=False)
     return whiten_sources([source], model.whiten)[0][0]
+
+
+def fit_at_level(
+    model: Synchrostates, inst: RecordingOrTFR, level: float
+) -> Synchrostates:
+    """Fit a model whose ``"cv"`` claims states only at a p-value of at most ``level``."""
+    return model._fit(inst, level)
+
+
+def count_holding(model: Synchrostates, inst: RecordingOrTFR, level: float) -> int:
+    """Return the number of states that :func:`fit_at_level` would find."""
+    (signals,) = open_group(inst, model.picks)
+    search = model._search(make_rng(model.rng))
+    return cross_validate([pattern_source(model, signals)], search).count_states(level)
 
 
 def state_counts(model: Synchrostates) -> tuple[int | None, int]:

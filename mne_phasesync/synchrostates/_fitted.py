@@ -1,29 +1,26 @@
-"""What can be done with fitted states alone: maps, order and plots."""
+"""What can be done with fitted states alone: maps and order."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import mne
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.info import resampled_info
-from .._data.picks import Picks
-from .._results.layout import Container
-from .._results.selection import info_of, pick_names
 from .._utils.checks import check_option
 from .._utils.docs import fill_doc
-from ._contrasts import coherency, contrast_fields, transform_patterns, whiten_jointly
+from ._contrasts import (
+    transform_patterns,
+    whiten_jointly,
+    whitened_maps,
+)
 from ._maps import state_maps
 from ._matching import check_order, match_states, on_shared_channels
 from ._source import name_order
 from ._storage import OPTIONAL_ATTRIBUTES
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-_KINDS = ("phase", "strength", "absolute")
+_KINDS = ("phase", "strength", "absolute", "power")
 
 
 @fill_doc
@@ -115,7 +112,7 @@ class FittedStates:
 
         Parameters
         ----------
-        kind : "phase" | "strength" | "absolute" | None
+        kind : "phase" | "strength" | "absolute" | "power" | None
             With :math:`\lambda` and :math:`v` the leading eigenvalue and eigenvector of
             a centroid of :math:`n` channels:
 
@@ -128,9 +125,16 @@ class FittedStates:
 
             None is ``"phase"``, or ``"absolute"`` for ``difference="absolute"``, which
             has no other map.
+
+            For a whitened model, :math:`v` is the *field gained*: the leading eigenvector
+            of the centroid less the mean pattern, taken back to the channels. Its
+            ``"strength"`` is its amplitude against each channel's usual one. ``"power"``,
+            for whitened models only, is the change of each channel's share of the power,
+            in percent. A single state has the maps of the mean pattern.
         relative : bool
             Whether to subtract the same map of the mean pattern, phases on the circle.
             Real states share most of their pattern, and this shows how they differ.
+            Whitened maps are relative either way.
 
         Returns
         -------
@@ -163,112 +167,14 @@ class FittedStates:
         info = resampled_info(self.info_, 1.0)
         return mne.EvokedArray(maps.T, info, comment=comment, verbose="error")
 
-    def plot_topomap(
-        self,
-        kind: str | None = None,
-        *,
-        relative: bool = False,
-        picks: Picks = None,
-        max_phase: float | None = None,
-        sphere: Any = None,
-        colorbar: bool = True,
-        axes: Any = None,
-        show: bool = True,
-    ) -> "Figure":
-        """Plot each state's map on a head, all on one colour scale.
-
-        Parameters
-        ----------
-        kind : "phase" | "strength" | "absolute" | None
-            As for :meth:`get_maps`. Phase is shown as hue, faded where strength is low.
-        relative : bool
-            Whether to show each state's difference from the mean pattern.
-        picks : str | array-like | slice | None
-            The channels to draw, as in MNE. One head shows one type of sensor.
-        max_phase : float | None
-            Where the phase scale ends, in radians. None is the whole circle, unless all
-            phases lie within a quarter turn of 0: then the scale is narrowed to them.
-        %(sphere)s %(colorbar)s %(axes_list)s
-            One for each state.
-        %(show)s
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The figure.
-        """
-        from ..viz._states_maps import plot_state_maps
-
-        kind = self._check_kind(kind)
-        names = pick_names(self.info_, self.info_.ch_names, picks)
-        rows = [self.info_.ch_names.index(name) for name in names]
-        maps, info = self._maps(kind, relative)[:, rows], info_of(self.info_, names)
-        style = {"max_phase": max_phase, "sphere": sphere, "colorbar": colorbar}
-        return plot_state_maps(
-            maps, info, kind, relative, axes=axes, show=show, **style
-        )
-
-    def plot_networks(
-        self,
-        networks: Sequence[Container],
-        *,
-        n_connections: int | None = 30,
-        relative: bool = False,
-        picks: Picks = None,
-        sphere: Any = None,
-        colorbar: bool = True,
-        axes: Any = None,
-        show: bool = True,
-    ) -> "Figure":
-        """Draw each state's strongest connections on a head, all on one colour scale.
-
-        Parameters
-        ----------
-        networks : list of mne_connectivity.Connectivity
-            What :meth:`connectivity` returned.
-        n_connections : int | None
-            How many connections to draw for each state. None draws all.
-        relative : bool
-            Whether to draw the largest differences from the mean of the networks, which
-            is weighted by their samples.
-        picks, sphere, colorbar, axes, show
-            As for :meth:`plot_topomap`.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The figure.
-        """
-        from ..viz._states_networks import plot_state_networks
-
-        check_is_fitted(self)
-        style = {"picks": picks, "sphere": sphere, "colorbar": colorbar, "axes": axes}
-        return plot_state_networks(
-            networks, self.info_, n_connections, relative, show=show, **style
-        )
-
-    def plot_costs(self, *, axes: "Axes | None" = None, show: bool = True) -> "Figure":
-        """Plot the cost against the number of states, and mark the number kept.
-
-        Parameters
-        ----------
-        %(axes)s %(show)s
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The figure.
-        """
-        from ..viz._states import plot_costs
-
-        check_is_fitted(self)
-        unit = "" if np.iscomplexobj(self.centroids_) else "rad²"
-        by_knee = self.n_states == "knee"
-        return plot_costs(self.costs_, self.n_states_, by_knee, unit, axes, show)
-
     def _check_kind(self, kind: str | None) -> str:
         check_is_fitted(self)
         check_option("kind", kind, (*_KINDS, None))
+        if kind == "power" and self.filters_ is None:
+            raise ValueError(
+                "Patterns of phasors hold no power. Fit with whiten=True, or use "
+                "kind='strength' with relative=True."
+            )
         if np.iscomplexobj(self.centroids_):
             return kind or "phase"
         if kind not in (None, "absolute"):
@@ -292,15 +198,7 @@ class FittedStates:
 
     def _maps(self, kind: str, relative: bool) -> np.ndarray:
         if self.filters_ is not None:
-            return self._whitened_maps(kind)
+            return whitened_maps(self.centroids_, self.weights_, self.filters_, kind)
         back = np.argsort(name_order(self.info_.ch_names))
         weights = self.weights_ if relative else None
         return state_maps(self._sorted_centroids(), kind, weights)[:, back]
-
-    def _whitened_maps(self, kind: str) -> np.ndarray:
-        if self.n_states_ == 1:  # nothing sets it off, so show the mean pattern itself
-            return state_maps(coherency(self.centroids_), kind)
-        fields = contrast_fields(self.centroids_, self.weights_, self.filters_)[0]
-        if kind == "absolute":
-            return state_maps(fields[:, :, None] * fields[:, None].conj(), kind)
-        return fields if kind == "phase" else np.abs(fields)

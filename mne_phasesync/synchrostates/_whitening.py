@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils.checks import check_count
+from ._choosing import TooLittleDataError
 from ._fitting import choose_evenly
 from ._source import PatternSource
 
@@ -95,7 +96,7 @@ def inverse_root(covariance: np.ndarray) -> np.ndarray:
 
 def _choose_rank(whiten: bool | int, full: int, n_independent: float) -> int:
     if full < 2:
-        raise ValueError(
+        raise TooLittleDataError(
             "The channels are copies of one signal, so there is nothing to whiten. Pick "
             "more channels, or use whiten=False."
         )

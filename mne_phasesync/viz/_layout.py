@@ -20,8 +20,13 @@ _RESOLUTION = 128
 _MARGIN = 1.04
 
 
-def positioned_info(info: mne.Info, names: Sequence[str]) -> mne.Info:
-    """Return an Info of ``names``, in that order, ready for ``mne.viz.plot_topomap``."""
+def positioned_info(
+    info: mne.Info, names: Sequence[str], otherwise: str = WITHOUT_POSITIONS
+) -> mne.Info:
+    """Return an Info of ``names``, in that order, ready for ``mne.viz.plot_topomap``.
+
+    ``otherwise`` is the advice for channels that have no position.
+    """
     info = info_of(info, names)
     if len(names) < FEWEST_FOR_A_MAP:
         raise ValueError(
@@ -35,7 +40,7 @@ def positioned_info(info: mne.Info, names: Sequence[str]) -> mne.Info:
             f"Choose one with picks, such as picks={example!r}."
         )
     places = np.array([channel["loc"][:3] for channel in info["chs"]])
-    _refuse_unplaced(np.array(names), places)
+    _refuse_unplaced(np.array(names), places, otherwise)
     _refuse_overlap(np.array(names), places)
     # MNE would merge gradiometers in pairs, and skip what is not a data channel.
     if types[0] not in ("eeg", "mag", "csd"):
@@ -44,14 +49,14 @@ def positioned_info(info: mne.Info, names: Sequence[str]) -> mne.Info:
     return info
 
 
-def _refuse_unplaced(names: np.ndarray, places: np.ndarray) -> None:
+def _refuse_unplaced(names: np.ndarray, places: np.ndarray, otherwise: str) -> None:
     unplaced = ~(np.isfinite(places).all(axis=1) & places.any(axis=1))
     if unplaced.any():
         raise ValueError(
             f"{unplaced.sum()} of {len(names)} channels have no position: "
             f"{list_names(names[unplaced])}. Set positions with "
             "mne_phasesync.standardize_channels(inst) or inst.set_montage(...), or "
-            f"leave those channels out with picks. {WITHOUT_POSITIONS}"
+            f"leave those channels out with picks. {otherwise}"
         )
 
 

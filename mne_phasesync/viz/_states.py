@@ -1,4 +1,4 @@
-"""States over time, transitions, the cost curve, and the colour that each state keeps."""
+"""States over time, transitions, and the colour that each state keeps."""
 
 from typing import Any
 
@@ -81,33 +81,6 @@ def plot_transitions(counts: np.ndarray, by_run: bool, axes: Any, show: bool) ->
     ax.tick_params(length=0, pad=7)
     ax.set(xlabel=f"State of the next {'run' if by_run else 'sample'}", ylabel="State")
     ax.figure.colorbar(image, ax=ax, label="Probability (count)", shrink=0.8)
-    return finish(ax, show)
-
-
-def plot_costs(
-    costs: np.ndarray, chosen: int, by_knee: bool, unit: str, axes: Any, show: bool
-) -> Figure:
-    """Plot the costs of 1, 2, ... states, and ring that of ``chosen``."""
-    (ax,) = open_axes(axes, (4.5, 3.25))
-    counts = np.arange(1, len(costs) + 1)
-    ax.plot(counts, costs, "o-", color=_INK, markersize=4, clip_on=False)
-    if by_knee:
-        ends = counts[[0, -1]], costs[[0, -1]]
-        ax.plot(*ends, "--", color="0.6", linewidth=1, zorder=1)
-        ax.vlines(chosen, costs[chosen - 1], np.interp(chosen, *ends), "0.6", ":")
-    label = f"{'Knee' if by_knee else 'Chosen'}: {chosen} state{'s' * (chosen > 1)}"
-    ring: dict[str, Any] = {
-        "markersize": 11,
-        "markerfacecolor": "none",
-        "clip_on": False,
-    }
-    ax.plot(chosen, costs[chosen - 1], "o", color=_INK, label=label, **ring)
-    ax.set_xlabel("Number of states")
-    ax.set_ylabel(f"Mean squared distance to centroid{f' ({unit})' if unit else ''}")
-    ax.set_ylim(bottom=0)
-    ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(frameon=False)
     return finish(ax, show)
 
 

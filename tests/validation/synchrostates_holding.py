@@ -1,0 +1,148 @@
+"""How often ``n_states="cv"`` claims states, where there are some and where none.
+
+Name the parts to run, from those in ``PARTS``; by default all run.
+"""
+
+import sys
+import time
+import tracemalloc
+from collections import Counter
+
+import mne
+import numpy as np
+
+import mne_phasesync as mps
+from mne_phasesync import Morlet
+from mne_phasesync.simulation import (
+    simulate_synchrostate_epochs,
+    simulate_synchrostate_raw,
+)
+from tests.stats.scenes import scene
+from tests.validation import recordings
+
+RUNS = 200
+AT_REST = Morlet(6, 3), Morlet(10, 5), Morlet(20), Morlet(40)
+QUICK = {"max_states": 4, "n_init": 1, "max_samples": 50}  # none affects the p-value
+
+
+def fit(inst, wavelet, seed, whiten=True, **settings):
+    model = mps.Synchrostates(wavelet, "cv", whiten=whiten, rng=seed, **settings)
+    return model.set_params(verbose="error").fit(inst)
+
+
+def count_both(cases, **settings):
+    """Return the (case, [plain, whitened]) numbers of states."""
+    return np.array(
+        [
+            [fit(*case, seed, whiten, **settings).n_states_ for whiten in (False, True)]
+            for seed, case in enumerate(cases)
+        ]
+    )
+
+
+def print_claims(name, cases, **settings):
+    counts = count_both(cases, **QUICK | settings)
+    print(f"{name}: {np.sum(counts > 1, axis=0)} of {len(counts)}", flush=True)
+
+
+def simulated_nulls():
+    for kind in ("noise", "fixed"):
+        scenes = (scene(kind, "structured", seed, strength=1) for seed in range(RUNS))
+        print_claims(kind, ((each, Morlet(20)) for each in scenes))
+
+
+def _resting_cases(name):
+    raws = recordings.rest(name)
+    rng = np.random.default_rng(0)
+    for run in range(RUNS):
+        epochs = recordings.cut_at_no_event(raws[run // 4 % len(raws)], 1, 30, rng)
+        yield epochs, AT_REST[run % 4]
+
+
+def rest():
+    for name in ("eegmat", "eegbci"):
+        print_claims(name, _resting_cases(name))
+
+
+def planted():
+    for noise in (1, 3, 6, 10):
+        truths = np.repeat([3, 4], 20)
+        made = (
+            simulate_synchrostate_epochs(
+                n_states=n, noise=noise, induced=seed % 2, rng=seed
+            )
+            for seed, n in enumerate(truths, 100)
+        )
+        counts = count_both(
+            ((each[0], Morlet(20)) for each in made), max_samples=100, n_init=3
+        )
+        right = np.sum(counts == truths[:, None], axis=0)
+        print(
+            f"noise={noise}: right {right}, found {np.sum(counts > 1, 0)}", flush=True
+        )
+
+
+def continuous():
+    raws = [
+        simulate_synchrostate_raw(duration=60, rng=seed)[0] for seed in range(10, 15)
+    ]
+    for freq in (20, 8):
+        counts = count_both(((raw, Morlet(freq)) for raw in raws), max_samples=300)
+        print(f"60 s at {freq} Hz: {counts.T.tolist()}", flush=True)
+    scenes = (scene("noise", "structured", seed, raw=True) for seed in range(RUNS // 2))
+    print_claims("12 s of noise", ((raw, Morlet(20)) for raw in scenes), decim=8)
+
+
+def events():
+    pictures = recordings.pictures()
+    fists = recordings.fists()
+    cases = {
+        "pictures, 6 Hz": [(each, Morlet(6, 3)) for each in pictures],
+        "pictures, subjects held out": [(pictures, Morlet(6, 3))],
+        "attention, beta": [(recordings.attention(), Morlet("beta"))],
+        "fists, 11 and 20 Hz": [(fists, Morlet(11)), (fists, Morlet(20))],
+    }
+    for name, each in cases.items():
+        for whiten in (False, True):
+            models = [fit(*case, 0, whiten, max_samples=200) for case in each]
+            counts = Counter(model.n_states_ for model in models)
+            print(
+                name,
+                whiten,
+                dict(counts),
+                [model.p_value_ for model in models],
+                flush=True,
+            )
+
+
+def cost():
+    epochs, _ = simulate_synchrostate_epochs(
+        "biosemi64", n_states=4, n_trials=100, rng=0
+    )
+    calls = {
+        "cv": lambda: fit(epochs, Morlet(20), 0, False),
+        "cv, whitened": lambda: fit(epochs, Morlet(20), 0),
+    }
+    for name, call in calls.items():
+        tracemalloc.start()  # which also compiles what is timed next
+        call()
+        print(f"{name}: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at most")
+        tracemalloc.stop()
+    model = mps.Synchrostates(Morlet(20))
+    calls["synchrostate_test"] = lambda: mps.stats.synchrostate_test(
+        model, epochs, rng=0
+    )
+    for name, call in calls.items():
+        start = time.process_time()
+        call()
+        print(f"{name}: {time.process_time() - start:.1f} CPU-seconds", flush=True)
+
+
+PARTS = simulated_nulls, planted, rest, events, continuous, cost
+
+if __name__ == "__main__":
+    mne.set_log_level("error")
+    print("Pairs of counts are [plain, whitened].")
+    by_name = {part.__name__: part for part in PARTS}
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()
