@@ -201,7 +201,7 @@ def _verdicts(found: Findings, settings: Settings) -> str:
         for entry, each in found.records.items()
     )
     text = (
-        f"The number of whitened states that hold on held-out data; {_NONE} could not be "
+        f"The number of states that hold on held-out data; {_NONE} could not be "
         "tested. The group's states below are the paper's, and are not tested."
     )
     return paragraph(text) + table(rows, _header(settings))

@@ -180,8 +180,8 @@ def describe_methods(settings: Settings) -> dict[str, str]:
         "Measures": f"{', '.join(each.name for each in settings.measures)}; all pairs.",
         "Synchrostates": (
             f"Circular phase differences at up to {settings.max_samples} samples; "
-            f"{count}; rng={settings.rng}. Verdicts come from n_states='cv' with "
-            "whiten=True, at a level of 0.05 divided by the number of bands."
+            f"{count}; rng={settings.rng}. Verdicts come from n_states='cv', "
+            "whitened for trial averages, at a level of 0.05 divided by the number of bands."
         ),
     }
 

@@ -62,10 +62,10 @@ def band_rows(result: BandResult, conditions: Sequence[str]) -> Iterator[Row]:
     yield Row("synchrostates", "explained_variance", explained(result.states))
     yield from sequence_rows("synchrostates", result.sequences, conditions)
     if (verdict := result.verdict).p_value is not None:
-        yield Row("whitened_synchrostates", "n_states", verdict.n_states)
-        yield Row("whitened_synchrostates", "p_value", verdict.p_value)
+        yield Row("held_synchrostates", "n_states", verdict.n_states)
+        yield Row("held_synchrostates", "p_value", verdict.p_value)
     if verdict.sequence is not None:
-        yield from sequence_rows("whitened_synchrostates", [verdict.sequence], ())
+        yield from sequence_rows("held_synchrostates", [verdict.sequence], ())
 
 
 def _connectivity_rows(con: Container, condition: str, n_epochs: int) -> Iterator[Row]:

@@ -56,7 +56,7 @@ def sections(verdict: Verdict, mapped: list[str]) -> Iterator[tuple[str, str]]:
     else:
         figure = figures.plot_state_contrasts(states, mapped)
         caption = (
-            "What sets each whitened state off from the mean pattern. Arrows point from "
+            "What sets each state off from the mean pattern. Arrows point from "
             "where its field leads. A state can be one source that grows or fades, and "
             "blinks and muscle make states too."
         )
@@ -65,8 +65,8 @@ def sections(verdict: Verdict, mapped: list[str]) -> Iterator[tuple[str, str]]:
     if verdict.sequence is not None:
         title = "Sequence of the states that hold"
         figure = figures.plot_sequence(verdict.sequence)
-        yield title, figures.figure_html(figure, title, "The nearest whitened state.")
+        yield title, figures.figure_html(figure, title, "The nearest of those states.")
     if verdict.p_value is not None:
         title = "Held-out scores"
-        caption = "How well whitened states fit data that they were not found in."
+        caption = "How well states fit data that they were not found in."
         yield title, figures.figure_html(figures.plot_costs(states), title, caption)

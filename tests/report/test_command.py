@@ -21,6 +21,9 @@ from mne_phasesync.report._settings import make_settings
 from tests.report.studies import LEADS, Parsed, command, rest, saved, task, write_study
 
 FIGURES = [
+    "States that hold",
+    "Sequence of the states that hold",
+    "Held-out scores",
     "Phase-locking value",
     "Synchrostate topomaps",
     "Cost curve",

@@ -6,15 +6,17 @@ def report_on(tmp_path, n_trials, bands):
     epochs, _ = mps.simulation.simulate_synchrostate_epochs(
         n_trials=n_trials, sfreq=125, rng=0
     )
-    epochs.save(path := tmp_path / "planted-epo.fif")
-    report = make_report(path, tmp_path / "out", bands=bands, n_states=3, n_jobs=1)
+    epochs.pick(range(0, 21, 2)).save(path := tmp_path / "planted-epo.fif")
+    report = make_report(
+        path, tmp_path / "out", bands=bands, n_states=3, over="trials", n_jobs=1
+    )
     (folder,) = report.recordings.values()
-    table = report.to_data_frame().query("analysis == 'whitened_synchrostates'")
+    table = report.to_data_frame().query("analysis == 'held_synchrostates'")
     return folder, (folder / "report.html").read_text(), table
 
 
 def test_each_band_opens_with_its_verdict(tmp_path):
-    folder, page, table = report_on(tmp_path, 12, ["20-20", "6-6"])
+    folder, page, table = report_on(tmp_path, 16, ["20-20", "6-6"])
     assert table.query("quantity == 'n_states'").value.tolist() == [3, 1]
     parts = (
         "3 synchrostates hold on held-out trials (p = ",
@@ -30,8 +32,8 @@ def test_each_band_opens_with_its_verdict(tmp_path):
         assert part in rest
         rest = rest[rest.index(part) :]
     assert mps.read_synchrostates(folder / "6-6Hz_synchrostates.h5").n_states_ == 3
-    assert mps.read_synchrostates(folder / "6-6Hz_whitened_states.h5").n_states_ == 1
-    assert mps.read_segmentation(folder / "20-20Hz_whitened_labels.h5").n_states == 3
+    assert mps.read_synchrostates(folder / "6-6Hz_held_states.h5").n_states_ == 1
+    assert mps.read_segmentation(folder / "20-20Hz_held_labels.h5").n_states == 3
 
 
 def test_too_few_trials_give_no_claim(tmp_path):
