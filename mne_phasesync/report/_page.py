@@ -181,7 +181,8 @@ def describe_methods(settings: Settings) -> dict[str, str]:
         "Synchrostates": (
             f"Circular phase differences at up to {settings.max_samples} samples; "
             f"{count}; rng={settings.rng}. Verdicts come from n_states='cv', "
-            "whitened for trial averages, at a level of 0.05 divided by the number of bands."
+            "whitened for trial averages, at a level of 0.05 divided by the number of "
+            "bands."
         ),
     }
 

@@ -99,6 +99,7 @@ def _summarize(result: BandResult) -> dict[str, Any]:
         "connectivity": {con.method: overall(con) for con in result.connectivity},
         "comparisons": {c.a.method: comparison_figures(c) for c in result.comparisons},
         "n_states": int(result.states.n_states_),
+        "p_holding": result.verdict.p_value,
         "n_holding": None
         if result.verdict.p_value is None
         else result.verdict.n_states,

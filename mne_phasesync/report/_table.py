@@ -25,7 +25,7 @@ _STATE_QUANTITIES = ("coverage", "occurrences_per_second", "mean_duration")
 class Row(NamedTuple):
     """A number, and what it is of. What does not apply is empty."""
 
-    analysis: str  # a measure's name, or a kind of synchrostates
+    analysis: str  # a measure's name, "synchrostates" or "group_synchrostates"
     quantity: str
     value: float
     condition: str = ""
@@ -61,11 +61,6 @@ def band_rows(result: BandResult, conditions: Sequence[str]) -> Iterator[Row]:
     yield Row("synchrostates", "n_states", result.states.n_states_)
     yield Row("synchrostates", "explained_variance", explained(result.states))
     yield from sequence_rows("synchrostates", result.sequences, conditions)
-    if (verdict := result.verdict).p_value is not None:
-        yield Row("held_synchrostates", "n_states", verdict.n_states)
-        yield Row("held_synchrostates", "p_value", verdict.p_value)
-    if verdict.sequence is not None:
-        yield from sequence_rows("held_synchrostates", [verdict.sequence], ())
 
 
 def _connectivity_rows(con: Container, condition: str, n_epochs: int) -> Iterator[Row]:

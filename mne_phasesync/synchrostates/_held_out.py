@@ -9,7 +9,7 @@ from scipy.fft import dct
 
 from ._kmeans import scan_kmeans
 
-_FOLDS = 10
+_FOLDS = 5
 _FLIPS = 999
 _FEWEST_TO_FLIP_WHOLE = 7  # six courses have 32 patterns of signs, too few for a test
 

@@ -11,13 +11,11 @@ def report_on(tmp_path, n_trials, bands):
         path, tmp_path / "out", bands=bands, n_states=3, over="trials", n_jobs=1
     )
     (folder,) = report.recordings.values()
-    table = report.to_data_frame().query("analysis == 'held_synchrostates'")
-    return folder, (folder / "report.html").read_text(), table
+    return folder, (folder / "report.html").read_text()
 
 
 def test_each_band_opens_with_its_verdict(tmp_path):
-    folder, page, table = report_on(tmp_path, 16, ["20-20", "6-6"])
-    assert table.query("quantity == 'n_states'").value.tolist() == [3, 1]
+    folder, page = report_on(tmp_path, 16, ["20-20", "6-6"])
     parts = (
         "3 synchrostates hold on held-out trials (p = ",
         'alt="States that hold"',
@@ -36,8 +34,7 @@ def test_each_band_opens_with_its_verdict(tmp_path):
     assert mps.read_segmentation(folder / "20-20Hz_held_labels.h5").n_states == 3
 
 
-def test_too_few_trials_give_no_claim(tmp_path):
-    _, page, table = report_on(tmp_path, 5, "20-20")
-    assert table.empty
+def test_too_few_trials_give_no_claim(tmp_path, no_drawing):
+    _, page = report_on(tmp_path, 5, "20-20")
     assert "too few or too short" in page
     assert "They could not be tested." in page

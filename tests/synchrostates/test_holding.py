@@ -57,7 +57,7 @@ def test_p_values_of_smooth_noise_are_uniform(n_courses):
 def test_scores_are_correlations_with_the_other_trials_centroids():
     rng = np.random.default_rng(0)
     labels = np.repeat([0, 1], [3, 5])
-    courses = 4 * rng.standard_normal((2, 9))[labels] + rng.standard_normal((6, 8, 9))
+    courses = 4 * rng.standard_normal((2, 9))[labels] + rng.standard_normal((5, 8, 9))
     courses -= courses.mean(axis=1, keepdims=True)
     for at, score in enumerate(held_out_scores(courses, 2, 3, 0)[:, 1]):
         others = np.delete(courses, at, axis=0).mean(axis=0)

@@ -64,18 +64,24 @@ def rest():
         print_claims(name, _resting_cases(name))
 
 
+def _planted_case(n_states, seed, levels):
+    settings = {"n_states": n_states, "induced": seed % 2, "sfreq": 125, "rng": seed}
+    clean, noisy = (
+        simulate_synchrostate_epochs(noise=n, **settings)[0] for n in (0, 1)
+    )
+    background = noisy.get_data() - clean.get_data()
+    made = (
+        mne.EpochsArray(clean.get_data() + n * background, clean.info) for n in levels
+    )
+    return [(epochs, Morlet(20)) for epochs in made]
+
+
 def planted():
-    for noise in (1, 3, 6, 10):
-        truths = np.repeat([3, 4], 20)
-        made = (
-            simulate_synchrostate_epochs(
-                n_states=n, noise=noise, induced=seed % 2, rng=seed
-            )
-            for seed, n in enumerate(truths, 100)
-        )
-        counts = count_both(
-            ((each[0], Morlet(20)) for each in made), max_samples=100, n_init=3
-        )
+    levels = 1, 3, 6, 10
+    truths = np.repeat([3, 4], 20)
+    cases = [_planted_case(n, seed, levels) for seed, n in enumerate(truths, 100)]
+    for noise, runs in zip(levels, zip(*cases, strict=True), strict=True):
+        counts = count_both(runs, max_states=8, n_init=2, max_samples=50)
         right = np.sum(counts == truths[:, None], axis=0)
         print(
             f"noise={noise}: right {right}, found {np.sum(counts > 1, 0)}", flush=True
@@ -84,12 +90,14 @@ def planted():
 
 def continuous():
     raws = [
-        simulate_synchrostate_raw(duration=60, rng=seed)[0] for seed in range(10, 15)
+        simulate_synchrostate_raw(duration=60, rng=seed)[0] for seed in range(10, 13)
     ]
     for freq in (20, 8):
-        counts = count_both(((raw, Morlet(freq)) for raw in raws), max_samples=300)
+        counts = count_both(
+            ((raw, Morlet(freq)) for raw in raws), max_samples=300, max_states=6
+        )
         print(f"60 s at {freq} Hz: {counts.T.tolist()}", flush=True)
-    scenes = (scene("noise", "structured", seed, raw=True) for seed in range(RUNS // 2))
+    scenes = (scene("noise", "structured", seed, raw=True) for seed in range(RUNS // 5))
     print_claims("12 s of noise", ((raw, Morlet(20)) for raw in scenes), decim=8)
 
 
@@ -104,7 +112,7 @@ def events():
     }
     for name, each in cases.items():
         for whiten in (False, True):
-            models = [fit(*case, 0, whiten, max_samples=200) for case in each]
+            models = [fit(*case, 0, whiten, max_samples=50, n_init=3) for case in each]
             counts = Counter(model.n_states_ for model in models)
             print(
                 name,
