@@ -52,6 +52,7 @@ sequence.plot()
 
 parts = {"1-50": epochs[:50], "51-100": epochs[50:], "1-100": epochs}
 figure, axes = plt.subplots(3, figsize=(7.5, 5.5), sharex=True, layout="constrained")
+costs = plt.figure(layout="constrained").subplots()
 counts = {}
 for (name, part), ax in zip(parts.items(), axes, strict=True):
     model = mps.Synchrostates(states.decomposition, 3, rng=0).fit(part)
@@ -59,6 +60,7 @@ for (name, part), ax in zip(parts.items(), axes, strict=True):
     labels.plot(axes=ax, show=False)
     ax.set_title(f"Trials {name}", loc="left")
     ax.label_outer()
+    model.plot_costs(label=f"Trials {name}", axes=costs, show=False)
     counts[name] = labels.to_data_frame().set_index("state").n_samples
 print(pd.DataFrame(counts).T)
 
@@ -77,6 +79,16 @@ print(states.split_half(epochs, n_splits=4).round(2).to_string())
 networks = states.connectivity(epochs[50:], segmentation=states.predict(epochs[:50]))
 states.plot_networks(networks, n_connections=20)
 print(mps.network_metrics(networks).round(2).to_string())
+
+# %%
+# Do they hold?
+# -------------
+# ``n_states="cv"`` scores each number of states on trials that they were not found in, and
+# answers 1 for noise. ``whiten=True`` first removes what all patterns share.
+
+held = mps.Synchrostates(states.decomposition, "cv", whiten=True, rng=0).fit(epochs)
+held.plot_costs()
+held.plot_contrasts()
 
 # %%
 # Single trials

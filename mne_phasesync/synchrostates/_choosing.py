@@ -58,7 +58,8 @@ def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence
     for source in sources:
         _require_samples([source], _FEWEST_IN_A_SEQUENCE)
     if len(sources) == 1:
-        courses = trial_courses(sources[0], search.n_jobs).values
+        shared = sources[0]
+        courses = trial_courses(shared, search.n_jobs).values
     else:
         shared = shared_times(sources)
         _require_samples([shared], _FEWEST_IN_A_SEQUENCE)
@@ -70,7 +71,7 @@ def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence
     scores = held_out_scores(courses, most, search.n_init, search.seed)
     errors = scores.std(axis=0, ddof=1) / np.sqrt(len(scores))
     p_value = time_locking_p_value(courses, np.random.default_rng(search.seed))
-    return Evidence(scores.mean(axis=0), errors, p_value, int(count_resolved(sources)))
+    return Evidence(scores.mean(axis=0), errors, p_value, int(count_resolved([shared])))
 
 
 def _require_units(sources: Sequence[PatternSource]) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from .._utils.log import warn
 from ._courses import trial_courses
 from ._fitting import choose_evenly, pattern_workers
 from ._kmeans import cluster_means
@@ -21,7 +22,11 @@ def label_confidence(
     smooth = source.difference == "circular" and len(source.usable) > 1
     if not (source.averaged and smooth and len(source.signals.segments) > 1):
         return None
-    courses = trial_courses(source, n_jobs, _MOST_BUNDLES)
+    try:
+        courses = trial_courses(source, n_jobs, _MOST_BUNDLES)
+    except MemoryError as error:  # the labels themselves need far less
+        warn(f"The labels have no confidence. {error}")
+        return None
     seen, states = np.unique(labels[courses.places], return_inverse=True)
     support = _support(courses.values, states)
     degree = min(3, len(courses.places) - 1)

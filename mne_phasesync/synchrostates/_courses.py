@@ -13,7 +13,7 @@ from ._source import PatternSource
 _POINTS_A_SAMPLE = 4  # for each independent sample; patterns change little in between
 _FEWEST_POINTS = 24
 _MOST_POINTS = 128
-_FEWEST_BUNDLES = 16
+_FEWEST_BUNDLES = 10
 _MOST_BUNDLES = 100
 _HELD_VALUES = 2**26  # 256 MB in single precision
 

@@ -208,7 +208,8 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
             evidence = None
             if self._is_cross_validated():
                 evidence = cross_validate(sources, search)
-                search = replace(search, fixed=evidence.count_states(level))
+                count = evidence.count_states(level)
+                search = replace(search, fixed=count, fewest_samples=count)
             found = find_states(sources, search)
             warn_if_short(sources, len(found.centroids))
             logger.info(f"Keeping {len(found.centroids)} synchrostates")

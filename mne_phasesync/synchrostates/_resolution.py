@@ -24,7 +24,10 @@ def warn_if_short(sources: Sequence[PatternSource], n_states: int) -> None:
     """Warn of more states than independent samples."""
     if n_states > 1 and count_resolved(sources) < n_states:
         fault = f"{n_states} states only cut one smooth change into pieces"
-        warn(too_short(sources, n_states, fault))
+        message = too_short(sources, n_states, fault)
+        if sources[0].coefficients.edges.any() and not sources[0].keep_edges:
+            message += " edges='keep' adds the edge zones, which draw on the padding."
+        warn(message)
 
 
 def too_short(sources: Sequence[PatternSource], wanted: int, fault: str) -> str:
@@ -37,7 +40,7 @@ def too_short(sources: Sequence[PatternSource], wanted: int, fault: str) -> str:
     whole = length + 2 * coefficients.edges.max() / sfreq
     count = floor(10 * count_resolved(sources)) / 10
     return (
-        f"The time range holds {count:g} independent samples of the patterns, and "
+        f"The time range holds too few independent samples of the patterns ({count:g}): "
         f"{fault}. Use data of at least {_round_up(whole)} s, with at least "
         f"{_round_up(length)} s between tmin and tmax and clear of the edge zones; or "
         "use fewer cycles or a higher band."

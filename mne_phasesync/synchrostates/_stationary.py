@@ -138,5 +138,5 @@ def _turnable(source: PatternSource, most: int) -> TurnedPhases:
         )
     n_usable = len(source.usable)
     thinning = min(n_usable // most, n_usable // (8 * len(source.signals.segments)))
-    rings = make_rings(source, source.decim * max(1, thinning), most // 4)
+    rings = make_rings(source, source.decim * max(1, thinning), max(1, most // 4))
     return TurnedPhases(rings, source, most)

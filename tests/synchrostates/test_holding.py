@@ -142,7 +142,7 @@ def test_the_papers_short_epochs_get_advice_that_works():
         return make_epochs(noise(10, 4, round(200 * seconds) + 1), tmin=-0.2)
 
     theta = Morlet("theta")
-    with pytest.warns(RuntimeWarning, match="1 independent samples") as caught:
+    with pytest.warns(RuntimeWarning, match=r"independent samples .*\(1\)") as caught:
         fit(cut(0.8), theta, 3)
     with pytest.raises(ValueError, match="'cv' needs 2 outside") as refusal:
         fit(cut(0.8), theta, edges="keep")
