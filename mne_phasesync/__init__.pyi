@@ -5,6 +5,7 @@ from . import simulation as simulation
 from . import stats as stats
 from . import viz as viz
 from ._data.arrays import as_mne as as_mne
+from .channels import check_quality as check_quality
 from .channels import standardize_channels as standardize_channels
 from .connectivity import compute_connectivity as compute_connectivity
 from .connectivity import compute_nm_locking as compute_nm_locking

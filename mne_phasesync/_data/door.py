@@ -7,11 +7,13 @@ import numpy as np
 from .._utils.checks import list_names
 from .._utils.log import warn
 from .adapters import RecordingOrTFR, adapt
+from .info import is_stimulus
 from .picks import Picks, resolve_picks
 from .reader import Reader
 from .screening import Findings, screen
 from .signals import Signals
 from .tfr import TFRReader
+from .twins import find_twins, warn_of_twins
 from .windows import Segment, subtract
 
 _STUCK_SHARE = 0.1  # a channel that moves for less of the time than this is flat
@@ -28,20 +30,48 @@ def open_signals(
     """Find the channels and stretches of a recording that can be analysed.
 
     Flat channels are left out with a warning, unless ``keep_flat``. A continuous
-    recording is cut at bad spans, splices and constant stretches; an epoch with a constant
-    stretch is left out whole. NaN and Inf in what remains are refused. Signals that are
-    already open pass as they are.
+    recording is cut at bad spans, splices, and stretches that are constant or filled in;
+    an epoch with such a stretch or a splice is left out whole. NaN and Inf in what remains
+    are refused. Signals that are already open pass as they are.
     """
     if isinstance(inst, Signals):
         return inst
-    signals = _open_unscreened(adapt(inst), picks, allow_tfr)
+    signals = _without_spliced(open_unscreened(adapt(inst), picks, allow_tfr))
     check_channel_count(signals.ch_names, min_channels)
-    found = screen(signals)
+    found = examine(signals)
     _refuse_not_finite(signals, found, "epoch", "Add the channel to info['bads']")
-    found.varies &= ~_find_stuck(signals, found)
+    if keep_flat:  # event codes are only carried along, and may stand still
+        found.varies &= ~is_stimulus(signals.reader.info)[signals.picks]
     signals = replace(signals, peaks=found.peaks)
     usable = signals if keep_flat else _without_flat(signals, found, min_channels)
-    return usable.keep(_without_constant(signals, found))
+    if usable.n_channels < signals.n_channels and signals.continuous:
+        unmarked = signals.reader.unmarked_segments(usable.ch_names)
+        if (
+            unmarked != signals.segments
+        ):  # some annotations concerned flat channels alone
+            return open_signals(
+                signals.reader, usable.ch_names, min_channels=min_channels
+            )
+    usable = usable.keep(_without_constant(signals, found))
+    return replace(usable, twins=find_twins(usable))
+
+
+def examine(signals: Signals) -> Findings:
+    """Screen signals, and act on nothing."""
+    found = screen(signals)
+    found.varies &= ~_find_stuck(signals, found)
+    return found
+
+
+def without_stretches(signals: Signals, stretches: list[Segment]) -> list[Segment]:
+    """Return the segments that are left; an epoch with such a stretch goes whole."""
+    if not signals.continuous:
+        spoilt = {where.epoch for where in stretches}
+        return [part for part in signals.segments if part.epoch not in spoilt]
+    holes = [(start, stop) for _, start, stop in stretches]
+    holes += subtract(0, signals.n_times, (part[1:] for part in signals.segments))
+    holes += [(part.start, part.start) for part in signals.segments]
+    return [Segment(0, *span) for span in subtract(0, signals.n_times, holes)]
 
 
 def open_windows(reader: Reader, ch_names: list[str], *, allow_tfr: bool) -> Signals:
@@ -49,7 +79,7 @@ def open_windows(reader: Reader, ch_names: list[str], *, allow_tfr: bool) -> Sig
 
     Their samples are for :func:`screen_windows` to read first.
     """
-    return replace(_open_unscreened(reader, ch_names, allow_tfr), tmin=0.0)
+    return replace(open_unscreened(reader, ch_names, allow_tfr), tmin=0.0)
 
 
 def screen_windows(signals: Signals) -> tuple[Signals, np.ndarray]:
@@ -59,6 +89,7 @@ def screen_windows(signals: Signals) -> tuple[Signals, np.ndarray]:
     intact = np.ones((signals.n_epochs, signals.n_channels), bool)
     for row, where in found.constant:
         intact[where.epoch, row] = False
+    intact &= found.varies
     if not intact.all():
         names = list_names(np.array(signals.ch_names)[~intact.all(axis=0)])
         warn(
@@ -67,6 +98,13 @@ def screen_windows(signals: Signals) -> tuple[Signals, np.ndarray]:
             "that rest on them are NaN there. Impute those, as the ready-made pipelines "
             "do, drop the windows, or leave the channels out with picks."
         )
+    if spliced := sorted({where.epoch for where in signals.reader.splices()}):
+        intact[spliced] = False
+        warn(
+            f"The windows {list_names(map(str, spliced))} hold a splice, where their "
+            "annotations have a boundary. Their features are NaN: drop them."
+        )
+    warn_of_twins(find_twins(signals))
     return replace(signals, peaks=found.peaks), intact
 
 
@@ -90,12 +128,32 @@ def check_channel_count(names: list[str], least: int, flat: str = "") -> None:
         )
 
 
-def _open_unscreened(reader: Reader, picks: Picks, allow_tfr: bool) -> Signals:
+def open_unscreened(reader: Reader, picks: Picks, allow_tfr: bool) -> Signals:
+    """Choose the channels and the stretches that no annotation marks; read nothing."""
     if not allow_tfr:
         require_waveform(reader)
-    segments = reader.unmarked_segments()
     rows = resolve_picks(reader.info, picks)
+    names = reader.info.ch_names
+    segments = reader.unmarked_segments(names[row] for row in rows)
     return Signals(reader, rows, segments, np.ones(len(rows)), reader.tmin)
+
+
+def _without_spliced(signals: Signals) -> Signals:
+    if signals.continuous or not (splices := signals.reader.splices()):
+        return signals
+    spliced = {where.epoch for where in splices}
+    left = without_stretches(signals, splices)
+    problem = (
+        f"{len(spliced)} of {signals.n_epochs} epochs hold a splice, where "
+        f"epochs.annotations has a boundary: {list_names(map(str, sorted(spliced)))}."
+    )
+    if not left:
+        raise ValueError(f"{problem} Cut shorter epochs, or pass the Raw.")
+    warn(
+        f"{problem} The jump would look like synchrony, so they are left out. Drop them "
+        "to be rid of this warning."
+    )
+    return signals.keep(left)
 
 
 def _refuse_not_finite(signals: Signals, found: Findings, unit: str, cure: str) -> None:
@@ -126,8 +184,11 @@ def _find_stuck(signals: Signals, found: Findings) -> np.ndarray:
     """
     n_samples = sum(segment.length for segment in signals.segments)
     moving = np.full(signals.n_channels, n_samples)
-    for row, where in found.constant:
-        moving[row] -= where.length
+    reached = {}  # a constant stretch may lie within a quiet one
+    for row, (epoch, start, stop) in sorted(found.constant):
+        done = reached.get((row, epoch), 0)
+        moving[row] -= max(0, stop - max(start, done))
+        reached[row, epoch] = max(stop, done)
     return moving < _STUCK_SHARE * moving.max()
 
 
@@ -146,20 +207,16 @@ def _without_constant(signals: Signals, found: Findings) -> list[Segment]:
     if not constant:
         return signals.segments
     stretches = sorted({where for _, where in constant})
-    if signals.continuous:
-        holes = [(start, stop) for _, start, stop in stretches]
-        holes += subtract(0, signals.n_times, (part[1:] for part in signals.segments))
-        holes += [(part.start, part.start) for part in signals.segments]
-        left = [Segment(0, *span) for span in subtract(0, signals.n_times, holes)]
-        fate = "They count as bad spans"
-    else:
-        spoilt = {where.epoch for where in stretches}
-        left = [part for part in signals.segments if part.epoch not in spoilt]
-        fate = f"{len(spoilt)} of {signals.n_epochs} epochs are left out"
+    left = without_stretches(signals, stretches)
+    fate = "They count as bad spans"
+    if not signals.continuous:
+        n_spoilt = len(signals.segments) - len(left)
+        fate = f"{n_spoilt} of {signals.n_epochs} epochs are left out"
     names = list_names(signals.ch_names[row] for row in sorted(dict(constant)))
     times = list_names((_describe(signals, where) for where in stretches), 3)
     problem = (
-        f"Constant stretches (padding, a dropout or clipping) in {names}: {times}."
+        "Constant stretches or smooth fills (padding, a dropout, clipping or "
+        f"interpolation) in {names}: {times}."
     )
     advice = "If one channel is at fault, add it to info['bads']."
     if not left:

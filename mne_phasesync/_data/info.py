@@ -5,11 +5,15 @@ from typing import Any
 
 import mne
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
+
+RATE_ROUNDING = 1e-4  # a rate measured against another clock is off by less
 
 # The description is the one free field of an Info that MNE also saves.
 _SOURCES = "Signals of sources, with their colours: "
 _NO_COLOR = "#808080"
+_HEAD_RADII = (0.04, 0.25)  # metres, from a newborn's to an off-centre adult's
 
 
 def source_info(
@@ -32,6 +36,48 @@ def region_colors(info: mne.Info, names: list[str]) -> list[str] | None:
         return None
     colors, _ = json.JSONDecoder().raw_decode(info["description"], len(_SOURCES))
     return [colors.get(name, _NO_COLOR) for name in names] if colors else None
+
+
+def same_rate(one: float, other: float) -> bool:
+    """Tell whether two sampling rates differ only as files and clocks make them."""
+    return bool(np.isclose(one, other, rtol=RATE_ROUNDING, atol=0))
+
+
+def is_stimulus(info: mne.Info) -> np.ndarray:
+    """Mark the channels that hold event codes."""
+    return np.array(info.get_channel_types()) == "stim"
+
+
+def is_placed(info: mne.Info) -> np.ndarray:
+    """Mark the channels that have a position."""
+    places = np.array([channel["loc"][:3] for channel in info["chs"]])
+    return np.isfinite(places).all(axis=1) & places.any(axis=1)
+
+
+def unit_of(places: ArrayLike) -> tuple[str, int] | None:
+    """Name the unit of positions that no head has in metres, and count it in a metre."""
+    radii = np.linalg.norm(np.reshape(places, (-1, 3)), axis=1)
+    if not (radii > 0).any():
+        return None
+    radius = np.median(radii[radii > 0])
+    for unit, scale in (("centimetres", 100), ("millimetres", 1000)):
+        if _HEAD_RADII[0] < radius / scale < _HEAD_RADII[1]:
+            return unit, scale
+    return None
+
+
+def to_metres(info: mne.Info) -> str | None:
+    """Rescale an Info's positions in place if need be, and name the unit they had."""
+    kinds = zip(info["chs"], info.get_channel_types(), strict=True)
+    electrodes = [channel for channel, kind in kinds if kind in ("eeg", "csd")]
+    if not (found := unit_of([channel["loc"][:3] for channel in electrodes])):
+        return None
+    unit, scale = found
+    points = [channel["loc"][at : at + 3] for channel in info["chs"] for at in (0, 3)]
+    for point in points + [each["r"] for each in info["dig"] or ()]:
+        if np.linalg.norm(point) > 1:  # the others are in metres already
+            point /= scale
+    return unit
 
 
 def resampled_info(source: mne.Info, sfreq: float) -> mne.Info:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from .twins import warn_of_twins
+
 if TYPE_CHECKING:
     from .signals import Signals
 
@@ -113,6 +115,18 @@ def choose_pairs(
     signals: "Signals", seed_channel: str | int | None, indices: Indices
 ) -> PairChoice:
     """Resolve ``seed_channel`` or ``indices``; with neither, choose all pairs."""
+    choice = _choose(signals, seed_channel, indices)
+    twins = signals.twins
+    if twins and choice.listed:
+        asked = set(map(frozenset, np.array(choice.names)[np.transpose(choice.listed)]))
+        twins = [pair for pair in twins if frozenset(pair) in asked]
+    warn_of_twins(twins)
+    return choice
+
+
+def _choose(
+    signals: "Signals", seed_channel: str | int | None, indices: Indices
+) -> PairChoice:
     names = signals.ch_names
     if seed_channel is not None and indices is not None:
         raise ValueError("Give seed_channel or indices, not both.")

@@ -1,6 +1,7 @@
 """What the rest of the package may ask of a recording, whatever its kind."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -40,6 +41,9 @@ class Reader(ABC):
     A continuous recording is one epoch, and has no ``trials``.
     """
 
+    cut_from_raw = False  # whether the events are sure to say where epochs were cut
+    may_be_joined = False  # whether mne.concatenate_epochs may have moved the events
+
     def __init__(
         self, info: mne.Info, tmin: float, n_times: int, trials: Trials | None
     ) -> None:
@@ -61,9 +65,21 @@ class Reader(ABC):
         """The time of each sample of an epoch, in seconds."""
         return self.tmin + np.arange(self.n_times) / self.sfreq
 
-    def unmarked_segments(self) -> list[Segment]:
-        """List the stretches that the recording itself does not mark as bad."""
+    def unmarked_segments(self, ch_names: Iterable[str] | None = None) -> list[Segment]:
+        """List the stretches that the recording does not mark as bad in these channels."""
         return [Segment(epoch, 0, self.n_times) for epoch in range(self.n_epochs)]
+
+    def splices(self) -> list[Segment]:
+        """List the joins that annotations mark, each as an empty stretch."""
+        return []
+
+    def marked_in_epochs(self, ch_names: list[str]) -> list[Segment]:
+        """List the bad spans of these channels that the user has kept in epochs."""
+        return []
+
+    def event_rates(self) -> list[float]:
+        """List the rates at which the events may count samples of one recording."""
+        return []
 
     def zero_times(self) -> np.ndarray:
         """Return when each epoch's time 0 was acquired, in seconds; NaN if unknown."""

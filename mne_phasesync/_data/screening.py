@@ -1,5 +1,6 @@
 """One pass over the samples, for what would make phases meaningless."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from math import ceil
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from .._utils.jit import kernel
 from .._utils.memory import CACHED_VALUES, HELD_VALUES, blocks
+from .quiet import AHEAD, FAINT, Bends
 from .signals import Signals
-from .windows import Segment
+from .tfr import TFRReader
+from .windows import Segment, subtract
 
 # A constant that has been filtered or resampled wobbles by less than this share of its
 # size. One step of a 24-bit amplifier is thousands of times more.
@@ -24,46 +27,82 @@ class Findings:
 
     peaks: np.ndarray  # each channel's largest magnitude
     varies: np.ndarray  # false for a flat channel
-    constant: list[tuple[int, Segment]]  # (channel, stretch)
+    constant: list[tuple[int, Segment]]  # (channel, stretch), constant or filled in
     not_finite: tuple[np.ndarray, Segment] | None = None  # (channels, first sample)
 
 
 def screen(signals: Signals) -> Findings:
-    """Find NaN, Inf, flat channels and constant stretches."""
+    """Find NaN, Inf, flat channels, and stretches that are constant or filled in."""
     n_channels = signals.n_channels
     found = Findings(np.zeros(n_channels), np.zeros(n_channels, bool), [])
+    bends = Bends(signals)
     # Short epochs pass many at a time, or the calls would cost more than the work.
     most = 1 if signals.continuous else CACHED_VALUES // (n_channels * signals.n_times)
     for low, high in blocks(0, len(signals.segments), most):
-        _screen_together(signals, signals.segments[low:high], found)
+        _screen_together(signals, range(low, high), found, bends)
         if found.not_finite:
-            break
+            return found
+    if not isinstance(signals.reader, TFRReader):  # one band fades by itself
+        quiet = bends.find_quiet(_ROUNDING * found.peaks)
+        found.constant += _not_yet_known(quiet, found, bends.step)
+        found.varies &= ~_holds_only_rounding(signals, bends.levels[1])
     return found
 
 
 def _screen_together(
-    signals: Signals, segments: list[Segment], found: Findings
+    signals: Signals, positions: range, found: Findings, bends: Bends
 ) -> None:
     """Add what is found in the same samples of some epochs."""
-    epochs = [segment.epoch for segment in segments]
-    _, first, last = segments[0]
+    epochs = [signals.segments[position].epoch for position in positions]
+    _, first, last = signals.segments[positions[0]]
     shortest = _shortest_constant(signals)
     run_starts = np.full((len(epochs), signals.n_channels), first)
     runs = []
-    for start, stop in blocks(first, last, HELD_VALUES // run_starts.size):
-        start = max(first, start - 1)  # overlap, to follow runs across blocks
-        data = signals.read_epochs(epochs, start, stop)
+    length = max(1, HELD_VALUES // (run_starts.size * bends.step)) * bends.step
+    for start in range(first, last, length):
+        # A few samples more, to follow runs and bends across blocks.
+        data = signals.read_epochs(epochs, start, min(last, start + length + AHEAD))
         peaks = np.maximum(data.max(axis=(0, 2)), -data.min(axis=(0, 2)))
         if not np.isfinite(peaks).all():
             found.not_finite = _first_not_finite(data, epochs, start)
             return
         np.maximum(found.peaks, peaks, out=found.peaks)
-        runs += _ended_runs(data, start, run_starts, shortest)
+        runs += _ended_runs(data, length + 1, start, run_starts, shortest)
+        bends.add(data, positions[0], start - first)
     found.varies |= (run_starts > first).any(axis=0)
     for place, channel in np.argwhere(last - run_starts >= shortest).tolist():
         runs.append((place, channel, int(run_starts[place, channel]), last))
     for place, channel, start, stop in runs:
         found.constant.append((channel, Segment(epochs[place], start, stop)))
+
+
+def _not_yet_known(
+    quiet: list[tuple[int, Segment]], found: Findings, step: int
+) -> list[tuple[int, Segment]]:
+    """Leave out the quiet stretches that are constant, and so known to the sample."""
+    known = defaultdict(list)
+    for channel, (epoch, start, stop) in found.constant:
+        known[channel, epoch].append(
+            (start - 2 * step - AHEAD, stop + 2 * step + AHEAD)
+        )
+    return [
+        (channel, where)
+        for channel, where in quiet
+        if subtract(where.start, where.stop, known[channel, where.epoch])
+    ]
+
+
+def _holds_only_rounding(signals: Signals, bends: np.ndarray) -> np.ndarray:
+    """Mark what a filter leaves of dead channels, beside those of their type."""
+    faint = np.zeros(len(bends), bool)
+    info = signals.reader.info
+    filtered = info["highpass"] > 0 or info["lowpass"] < signals.sfreq / 2
+    if filtered and bends.min() < FAINT * bends.max():
+        types = np.array(info.get_channel_types())[signals.picks]
+        for kind in set(types):
+            alike = types == kind
+            faint[alike] = bends[alike] < FAINT * np.median(bends[alike])
+    return faint
 
 
 def _shortest_constant(signals: Signals) -> int:
@@ -84,13 +123,13 @@ def _first_not_finite(
 
 @kernel()
 def _ended_runs(
-    data: np.ndarray, offset: int, run_starts: np.ndarray, shortest: int
+    data: np.ndarray, count: int, offset: int, run_starts: np.ndarray, shortest: int
 ) -> list[tuple[int, int, int, int]]:
     """List the long runs of equal values that end here, and update ``run_starts``."""
     runs = []
     for place in range(data.shape[0]):
         for channel in range(data.shape[1]):
-            row = data[place, channel]
+            row = data[place, channel, :count]
             run_start = run_starts[place, channel]
             for index in range(1, row.size):
                 if abs(row[index] - row[index - 1]) > _ROUNDING * abs(row[index]):

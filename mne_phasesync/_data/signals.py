@@ -30,6 +30,7 @@ class Signals:
     segments: list[Segment]
     peaks: np.ndarray  # each channel's largest magnitude
     tmin: float
+    twins: Sequence[tuple[str, str]] = ()  # channels that carry the same signal
 
     @property
     def trials(self) -> Trials | None:
@@ -120,6 +121,16 @@ class Signals:
             f"{self.longest / self.sfreq:g} s. Use a shorter window."
         )
 
+    def spread(self, length: int, most: int) -> list[Segment]:
+        """Return at most so many separate stretches, evenly from all over the data."""
+        places = [
+            Segment(epoch, start, start + length)
+            for epoch, first, last in self.segments
+            for start in range(first, last - length + 1, length)
+        ]
+        chosen = np.unique(np.linspace(0, len(places) - 1, most).astype(int))
+        return [places[at] for at in chosen]
+
     def index(self, channel: str | int) -> int:
         """Find a channel's row, by name or by its position in ``inst.ch_names``."""
         if isinstance(channel, str) and channel in self._rows:
@@ -138,7 +149,12 @@ class Signals:
 
     def select(self, rows: Rows) -> Self:
         """Narrow to some of the channels, keeping the same segments."""
-        return replace(self, picks=self.picks[rows], peaks=self.peaks[rows])
+        picks = self.picks[rows]
+        names = (
+            {self.reader.info.ch_names[pick] for pick in picks} if self.twins else ()
+        )
+        twins = [pair for pair in self.twins if all(name in names for name in pair)]
+        return replace(self, picks=picks, peaks=self.peaks[rows], twins=twins)
 
     def keep(self, segments: Sequence[Segment]) -> Self:
         """Narrow to some of the segments, keeping the same channels."""

@@ -5,9 +5,11 @@ from functools import cached_property
 import numpy as np
 from mne.time_frequency import BaseTFR, EpochsTFR, RawTFR
 
+from .history import warn_if_unprojected
 from .reader import Reader, Trials
 
 _ROUNDING = 1e-10  # of a channel's peak; far more than an FFT leaves on a constant
+_MOST_DECIMATION = 20
 
 
 class TFRReader(Reader):
@@ -18,6 +20,7 @@ class TFRReader(Reader):
 
     def __init__(self, tfr: BaseTFR) -> None:
         _require_phase(tfr)
+        warn_if_unprojected(tfr.info)
         data = tfr.data
         trials = None
         if isinstance(tfr, EpochsTFR):
@@ -61,6 +64,10 @@ class TFRReader(Reader):
         """Return fresh, weighted (epoch, row, time, taper) coefficients."""
         z = self._data[:, :, :, freq, start:stop][epochs[:, None], rows]
         return np.multiply(z.swapaxes(2, 3), self._weights[:, freq], order="C")
+
+    def event_rates(self) -> list[float]:
+        """List multiples of the rate: a TFR does not say how much it was decimated."""
+        return [self.sfreq * decim for decim in range(1, _MOST_DECIMATION + 1)]
 
     def to_mne(self) -> BaseTFR:
         """Return the time-frequency object itself."""

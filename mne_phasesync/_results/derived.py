@@ -7,7 +7,7 @@ import numpy as np
 from .layout import Container, Indices, has_axis, make_container, make_like, raveled
 from .links import Links
 from .quantities import Quantity, average
-from .records import has_filler, quantity_of
+from .records import has_filler, nodes_without_values, quantity_of
 
 _COUNTS = "n_epochs_used", "n_observations"  # they hold for one input alone
 
@@ -18,6 +18,8 @@ def derive(
     """Wrap raveled data with the pairs, axes and settings of ``con``."""
     if has_filler(con):  # or the result, being ours, would pass it off as values
         attrs["from_triangle"] = "lower"
+    if len(skipped := nodes_without_values(con)):
+        attrs["not_computed"] = skipped.tolist()
     return make_like(con, data, quantity, **(dict.fromkeys(_COUNTS) | attrs))
 
 

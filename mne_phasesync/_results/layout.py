@@ -198,6 +198,17 @@ def fills_lower_triangle(con: Container) -> bool:
     )
 
 
+def skipped_nodes(con: Container) -> np.ndarray:
+    """Find the bad channels of mne-connectivity's results, whose pairs are filler zeros."""
+    if is_listed(con) or str(con.method) not in (*_METHODS, "envelope correlation"):
+        return np.empty(0, int)
+    seeds, targets = stored_pairs(con)
+    data = with_all_axes(con, raveled(con))
+    filled = data.any(axis=(0, 2, 3)) & (seeds != targets)
+    computed = np.union1d(seeds[filled], targets[filled])
+    return np.setdiff1d(np.arange(con.n_nodes if len(computed) else 0), computed)
+
+
 def raveled_mask(con: Container, mask: Any) -> np.ndarray:
     """Check a mask shaped as the raveled or the dense data, and return it raveled."""
     mask = np.asarray(mask)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .layout import Container, stored_pairs
-from .records import has_filler
+from .records import has_filler, nodes_without_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,8 @@ def links_of(con: Container, symmetry: str) -> Links:
     stored = Links(seeds, targets, np.arange(len(seeds)), np.zeros(len(seeds), bool))
     if has_filler(con):
         stored = stored[seeds > targets]
+    if len(skipped := nodes_without_values(con)):
+        stored = stored[~np.isin([stored.seeds, stored.targets], skipped).any(axis=0)]
     if symmetry == "none":
         return stored
     n = con.n_nodes

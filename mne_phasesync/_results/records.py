@@ -10,6 +10,7 @@ from .layout import (
     coordinates,
     fills_lower_triangle,
     guess_quantity,
+    skipped_nodes,
 )
 from .quantities import Quantity
 
@@ -32,6 +33,13 @@ def amplitude_freqs(con: Container) -> np.ndarray | None:
     """Return the fast frequency beside each slow one, for phase-amplitude coupling."""
     fast = con.attrs.get("amplitude_freqs")
     return None if fast is None else np.ravel(fast).astype(float)
+
+
+def nodes_without_values(con: Container) -> np.ndarray:
+    """Return the positions of the nodes that are named, but were not computed."""
+    if "kind" not in con.attrs:
+        return skipped_nodes(con)
+    return np.atleast_1d(con.attrs.get("not_computed", [])).astype(int)
 
 
 def edge_mask(con: Container) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._data.info import to_metres
 from .._data.picks import channel_name, resolve_picks
 from .._utils.checks import check_finite, check_option, list_names
 from .._utils.log import warn
@@ -32,7 +33,7 @@ from .quantities import (
     mirror,
     to_linear,
 )
-from .records import amplitude_freqs, edge_mask, quantity_of
+from .records import amplitude_freqs, edge_mask, nodes_without_values, quantity_of
 
 _ROUNDING = 1e-9  # in seconds or Hz
 _POOLED_BYTES = 32  # for each average: its sum, count, mark and copies
@@ -59,7 +60,7 @@ def check_info(info: mne.Info) -> None:
 
 
 def info_of(info: mne.Info, names: Sequence[str]) -> mne.Info:
-    """Return a copy of ``info`` with the channels ``names``, in that order."""
+    """Return a copy of ``info`` with the channels ``names``, in that order, in metres."""
     check_info(info)
     places = {name: place for place, name in enumerate(info.ch_names)}
     if missing := [name for name in names if name not in places]:
@@ -68,7 +69,9 @@ def info_of(info: mne.Info, names: Sequence[str]) -> mne.Info:
             f"the result was computed from. For regions and vertices, {WITHOUT_POSITIONS}"
         )
     order = [places[name] for name in names]
-    return mne.pick_info(info, order, verbose="error")
+    info = mne.pick_info(info, order, verbose="error")
+    to_metres(info)
+    return info
 
 
 def pick_names(info: mne.Info, names: Sequence[str], picks: Any) -> list[str]:
@@ -188,9 +191,11 @@ class Selection:
         return self.names[seeds[0]] if shared and is_listed(self.con) else None
 
     def pick(self, picks: Any) -> list[str]:
-        """Return the nodes given by name or by position, in that order; None is all."""
+        """Return the nodes given by name or by position, or else all that have values."""
         if picks is None:
-            return self.names
+            return np.delete(
+                np.array(self.names, object), nodes_without_values(self.con)
+            ).tolist()
         wanted = np.ravel(np.asarray(picks, object)).tolist()
         return list(dict.fromkeys(channel_name(self.names, each) for each in wanted))
 
@@ -237,7 +242,8 @@ class Selection:
             links = links[places[links.targets] >= 0]
             return self._pool(links, places[links.targets], len(names), keep)
         links, places = self.among(names)
-        if not is_listed(self.con) and len(links) < len(names) * (len(names) - 1):
+        count = len(set(names).intersection(self.pick(None)))
+        if not is_listed(self.con) and len(links) < count * (count - 1):
             raise ValueError(
                 f"This result holds {self.quantity.method!r} in one direction of each "
                 "pair, and how the other follows is unknown, so channels have no "

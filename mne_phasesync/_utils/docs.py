@@ -20,6 +20,10 @@ DOCS = {
     Where to draw. None makes a new figure.""",
     "axes_list": """axes : list of matplotlib.axes.Axes | None
     Where to draw. None makes a new figure.""",
+    "blocks": """blocks : str | tuple of two array-like | None
+    For conditions that were recorded in blocks: a column of the metadata, or each
+    condition's labels, one an epoch. Whole blocks are then permuted. By default, trials
+    move alone, unless they share samples.""",
     "cmap": """cmap : str | matplotlib.colors.Colormap | None
     By default sequential, diverging or cyclic, as suits the measure.""",
     "colorbar": "colorbar : bool\n    Whether to draw the colour bar.",
@@ -73,6 +77,9 @@ DOCS = {
     The channels, as in MNE. By default, the good data channels.""",
     "rng": """rng : None | int | numpy.random.Generator | numpy.random.RandomState
     The source of randomness.""",
+    "runs": """runs : str | tuple of two array-like | None
+    Each epoch's run, given as ``blocks`` is. Trials are then exchanged only within a
+    run, so that differences between runs cannot pass for an effect.""",
     "seed_channel": """seed_channel : str | int | None
     Compute only this channel against every channel, itself included.""",
     "sfreq": "sfreq : float\n    The sampling rate in Hz.",

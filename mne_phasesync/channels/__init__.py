@@ -1,4 +1,4 @@
-"""Channels' names, types and positions."""
+"""Channels' names, types and positions, and the quality of their data."""
 
 import lazy_loader
 

@@ -11,19 +11,29 @@ _PREFIX = re.compile(r"^(eeg[\s_:.-]*|pol\s+)(?=\S)")
 _EAR = r"[am][12]"
 _REFERENCE = re.compile(rf"ref\d?|le|ar|av|avg|car|cms|{_EAR}(\+?{_EAR})?")
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+_LEAST_BANK = 8  # T1 to T6 are all 10-20 names
 _EGI_REFERENCES = ("vref", "ref", "vertex reference")
 
 # Searched in this order, in the name in lower case and without its prefix.
 _NOT_EEG = {
     "eog": r"eog|^([lr]oc|[hv]eo[lru]?)\b",
     "ecg": r"e[ck]g",
-    "emg": r"emg|^chin",
-    "resp": r"^resp(?!onse)|^(airflow|thor|abd)",
+    "emg": (
+        r"emg|^(chin|submental|mentalis|masseter|tib|plm)"
+        r"|^(l|r|left|right)?[\s_.-]*(leg|arm)(?![a-z]{2})|^[lr]at(\b|1-)"
+    ),
+    "resp": (
+        r"^resp(?!onse)|^(thor|abd|chest|nasal|oral|oro|cannula|therm|ptaf|effort)"
+        r"|^(air|c|x)?[\s_]*flow|^rip\b"
+    ),
     "stim": r"^(status|trig(ger)?|sti(m)?)[\s_]*\d*$",
     "misc": (
         r"^(exg|dc|aux|erg|gsr|eda|misc|bip)[\s_]*\d*\b|^\$"
         r"|^(ibi|bursts|suppr|snore|[xyz]_dir)\b"
         r"|^(temp(?!oral)|plet|ppg|s[ap]o2|pulse|photic|acc|gyro|mark|event)"
+        r"|^(pos(ition)?|body|heart|pr|rr|ox|sat|sum|light|lux|mic|sound|leak)(?![a-z])"
+        r"|^(bodypos|heartrate|micro|snor|press|[bc]i?pap|(et|tc)?co2|activity|gravity)"
+        r"|^(batt|counter|packet|time\b|timestamp|imped|annotation)"
         rf"|^(h[lr]|v[ab]|{_EAR}\s*-\s*{_EAR})$"
     ),
 }
@@ -50,6 +60,28 @@ def other_type(name: str) -> str | None:
     return next(
         (kind for kind, form in _NOT_EEG.items() if re.search(form, text)), None
     )
+
+
+def sleep_eye_leads(names: Sequence[str]) -> list[str]:
+    """Return the AASM's ``E1`` and ``E2``, unless they begin a numbered cap."""
+    firsts = {name: re.split(r"\s*[-:]\s*", _key(name))[0] for name in names}
+    numbered = {first for first in firsts.values() if re.fullmatch(r"e\d+", first)}
+    eyes = [name for name, first in firsts.items() if first in ("e1", "e2")]
+    return eyes if numbered <= {"e1", "e2"} and len(eyes) < len(names) else []
+
+
+def is_numbered_in_banks(names: Sequence[str], match: Match) -> bool:
+    """Tell contacts such as ``C1`` to ``C10`` from the 10-20 names that they spell."""
+    keys = dict(zip(names, _electrode_keys(names), strict=True))
+    present = set(keys.values())
+    if any(key.endswith("z") for key in present):
+        return False
+    known = match.electrodes | match.contested
+    strangers = [keys[name] for name in names if name not in known]
+    letters = {key.rstrip("0123456789") for key in strangers if key[-1:].isdigit()}
+    banks = [{f"{each}{at}" for at in range(1, _LEAST_BANK + 1)} for each in letters]
+    shared = {keys[name].rstrip("0123456789") for name in known}
+    return not letters.isdisjoint(shared) and any(bank <= present for bank in banks)
 
 
 def is_polygraphic(name: str) -> bool:

@@ -8,11 +8,19 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._data.info import to_metres
 from .._utils.checks import list_names
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, logger, verbosity, warn
 from ._montages import Montage, as_montage
-from ._names import Match, is_polygraphic, match_names, other_type
+from ._names import (
+    Match,
+    is_numbered_in_banks,
+    is_polygraphic,
+    match_names,
+    other_type,
+    sleep_eye_leads,
+)
 
 # MNE's 10-20 montages name the same places, so the fullest stands for them all.
 _TEN_TWENTY = "colin27_1005"
@@ -29,7 +37,7 @@ _WITHOUT_VERTEX = {
     "GSN-HydroCel-257": "GSN-HydroCel-256",
 }
 _BIOSEMI_CAPS = {"biosemi128": 128, "biosemi160": 160, "biosemi256": 256}
-_HEAD_RADII = (0.04, 0.25)  # metres, from a newborn's to an off-centre adult's
+_WHOLE = 0.95  # of a numbered cap; a few electrodes may have been dropped
 
 
 @dataclass
@@ -99,7 +107,10 @@ def standardize(inst: Any, montage: Montage | None = None) -> tuple[Any, Changes
     inst, changes = inst.copy(), Changes()
     names = _eeg_names(inst)
     if montage is None:
-        caps, match = _recognise([name for name in names if not other_type(name)])
+        eyes = sleep_eye_leads(names)
+        caps, match = _recognise(
+            [name for name in names if name not in eyes and not other_type(name)]
+        )
     else:
         cap = as_montage(montage)
         match = _match_given(names, cap)
@@ -107,7 +118,8 @@ def standardize(inst: Any, montage: Montage | None = None) -> tuple[Any, Changes
         _retype(inst, match, changes)
         _rename(inst, match, changes)
         if montage is None:
-            _to_metres(inst, changes)
+            if unit := to_metres(_info(inst)):
+                changes.done.append(f"Converted the positions from {unit} to metres.")
             _place_recognised(inst, caps, match, changes)
         else:
             _set_montage(inst, cap, match)
@@ -152,6 +164,8 @@ def _recognise(names: Sequence[str]) -> tuple[list[str], Match]:
     # BioSemi's banks spell C3, F4 and E1 as well; its first banks give it away.
     if not {"A3", "B1"} & set(fits["biosemi256"].electrodes.values()):
         fits = {cap: fit for cap, fit in fits.items() if cap not in _BIOSEMI_CAPS}
+    if is_numbered_in_banks(names, fits[_TEN_TWENTY]):
+        fits[_TEN_TWENTY] = Match({}, {})
     most = max(fit.n_recognised for fit in fits.values())
     best = [cap for cap, fit in fits.items() if fit.n_recognised == most]
     if not most or 3 * most < len(names):  # a few names of another scheme, by chance
@@ -187,9 +201,14 @@ def _retype(inst: Any, match: Match, changes: Changes) -> None:
     info, names = _info(inst), _eeg_names(inst)
     has_other_eeg = not all(map(is_polygraphic, names))
     projected = {name for proj in info["projs"] for name in proj["data"]["col_names"]}
+    eyes = dict.fromkeys(sleep_eye_leads(names), "eog")
     kinds = {}
     for name in names:
-        kind = other_type(name) or (has_other_eeg and is_polygraphic(name) and "misc")
+        kind = (
+            eyes.get(name)
+            or other_type(name)
+            or (has_other_eeg and is_polygraphic(name) and "misc")
+        )
         if not kind or name in match.electrodes or name in match.contested:
             continue
         if name not in projected:
@@ -240,21 +259,6 @@ def _set_montage(inst: Any, cap: mne.channels.DigMontage, match: Match) -> None:
             channel["loc"][:3] = np.nan
 
 
-def _to_metres(inst: Any, changes: Changes) -> None:
-    """Rescale positions that no head could have in metres, and that would in cm or mm."""
-    if not (own := _positions(inst)):
-        return
-    radius = np.median(np.linalg.norm(list(own.values()), axis=1))
-    for unit, scale in (("centimetres", 100), ("millimetres", 1000)):
-        if _HEAD_RADII[0] < radius / scale < _HEAD_RADII[1]:
-            info = _info(inst)
-            points = [c["loc"][at : at + 3] for c in info["chs"] for at in (0, 3)]
-            for point in points + [each["r"] for each in info["dig"] or ()]:
-                if np.linalg.norm(point) > 1:  # the others are in metres already
-                    point /= scale
-            changes.done.append(f"Converted the positions from {unit} to metres.")
-
-
 def _place_recognised(
     inst: Any, caps: list[str], match: Match, changes: Changes
 ) -> None:
@@ -272,6 +276,17 @@ def _place_recognised(
     if len(caps) != 1 or not missing:
         return
     cap = as_montage(caps[0])
+    if (
+        caps[0] != _TEN_TWENTY
+        and not own
+        and match.n_recognised < _WHOLE * len(cap.ch_names)
+    ):
+        changes.doubts.append(
+            f"The channel names fit only {match.n_recognised} of the {len(cap.ch_names)} "
+            f"electrodes of {caps[0]}, and other equipment is numbered alike, so no "
+            "positions are set. If that is your cap, name it as the montage."
+        )
+        return
     template = _positions(mne.create_info(cap.ch_names, 1.0, "eeg").set_montage(cap))
     # A template's positions would be out of place among measured ones.
     if not all(np.allclose(own[n], template.get(n, np.nan), atol=1e-6) for n in own):

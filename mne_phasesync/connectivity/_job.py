@@ -27,6 +27,7 @@ from ._observations import (
     count_over_trials,
     list_bands,
     warn_if_any_has_few,
+    warn_if_trials_repeat,
 )
 from ._over_trials import fill_over_trials
 from ._pools import fill_pools, list_pools
@@ -64,10 +65,10 @@ class Job:
         self.windowed = request.window is not None
         self._decomposer = decomposer
         self._lengths = self._measure_stretches()
-        self.coefficients = self._decompose(self.choice.signals)
-        self.by_sample = request.over == "trials" and self.coefficients.at_every_sample
         whole = request.over == "time" and not self.windowed
         self._drop_edges = whole and request.edges == "drop"
+        self.coefficients = self._decompose(self.choice.signals)
+        self.by_sample = request.over == "trials" and self.coefficients.at_every_sample
         self._counts = self._count_observations()
 
     def run(
@@ -83,6 +84,14 @@ class Job:
             self._wrap(results, position, attrs)
             for position in range(len(self._counts))
         ]
+
+    @property
+    def reach(self) -> int:
+        """The samples of an epoch that one value draws on."""
+        length = self.windows.length if self.by_sample else self._lengths[0]
+        return min(
+            length + 2 * int(self.coefficients.edges.max()), self.choice.signals.n_times
+        )
 
     def make_evaluator(
         self,
@@ -127,9 +136,13 @@ class Job:
             require_waveform(signals.reader, "edges='isolate'")
             convolution = require_convolution(decomposition)
             return Isolated(signals, convolution, self.windows, dtype)
-        keeps = self.request.edges == "keep"
         return decompose(
-            signals, decomposition, dtype, self._lengths, allow_short=keeps
+            signals,
+            decomposition,
+            dtype,
+            self._lengths,
+            allow_short=self.request.edges == "keep",
+            drops_edges=self._drop_edges,
         )
 
     def _count_observations(self) -> list[np.ndarray]:
@@ -181,6 +194,8 @@ class Job:
             self.request.measures, self._counts, coefficients.freqs, advice
         )
         coefficients.warn_if_short()
+        if self.request.over == "trials":
+            warn_if_trials_repeat(coefficients, self._lengths[0])
         if self._drop_edges:
             coefficients.warn_if_edges_unknown(self.span)
 

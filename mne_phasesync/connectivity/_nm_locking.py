@@ -12,8 +12,7 @@ from .._utils.checks import check_count, check_option
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from ..decomposition._base import Convolution, at_multiple
-from ..decomposition._convolved import Convolved
-from ..decomposition._decompose import require_convolution
+from ..decomposition._decompose import decompose, require_convolution
 from ..decomposition._paired import Paired, Side
 from ..measures._registry import Methods, get_measures, is_list
 from ._job import Job
@@ -83,8 +82,8 @@ def compute_nm_locking(
         check_option("The method of n:m locking", measure.name, ("plv", "entropy"))
 
     def pair_up(signals: Signals, dtype: np.dtype) -> Paired:
-        seeds = Convolved(signals, require_convolution(decomposition), dtype)
-        targets = Convolved(signals, at_multiple(decomposition, n / m), dtype)
+        seeds = decompose(signals, require_convolution(decomposition), dtype)
+        targets = decompose(signals, at_multiple(decomposition, n / m), dtype)
         return Paired(
             Side(seeds, lambda z: np.sign(z) ** n),
             Side(targets, lambda z: np.sign(z) ** m),

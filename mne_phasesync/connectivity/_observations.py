@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._data.overlap import close_lags, find_onsets
 from .._results.provenance import warn_if_few
+from .._utils.log import warn
 from ..decomposition._coefficients import Coefficients
 from ..measures._base import Band, Measure
 from ..measures._needs import (
@@ -24,6 +26,9 @@ def list_bands(coefficients: Coefficients) -> list[Band]:
         tops = [high for _, high in coefficients.bands.values()]
     sfreq = coefficients.signals.sfreq
     return [Band(*each, sfreq) for each in zip(freqs, tops, strict=True)]
+
+
+_NOTABLE_WORTH = 0.8  # of the number of trials
 
 
 def count_over_time(
@@ -57,10 +62,34 @@ def count_over_trials(
         check_coefficients(measure, coefficients.at_every_sample, coefficients.n_tapers)
         check_freqs(measure, coefficients.freqs)
         check_observations(measure, n_trials, "trials")
-    counts = np.full(len(coefficients.freqs), float(n_trials))
+    counts = count_trials(coefficients, length)
     if not coefficients.at_every_sample:  # a trial's segments are pooled too
         counts *= coefficients.count_independent(np.full((len(counts), 1), length))
     return _by_measure(measures, coefficients, counts)
+
+
+def count_trials(coefficients: Coefficients, length: int) -> np.ndarray:
+    """Return, by frequency, the independent trials that the good epochs are worth."""
+    signals = coefficients.signals
+    n_trials = len(signals.segments)
+    if (onsets := find_onsets(signals)) is None:
+        return np.full(len(coefficients.freqs), float(n_trials))
+    lags, repeats = close_lags(onsets, signals.n_times)
+    shared = coefficients.redundancy(lags, length) @ repeats
+    return n_trials**2 / (n_trials + 2 * shared)
+
+
+def warn_if_trials_repeat(coefficients: Coefficients, length: int) -> None:
+    """Warn if overlap leaves the epochs worth clearly fewer than they are."""
+    counts = count_trials(coefficients, length)
+    n_trials = len(coefficients.signals.segments)
+    if counts.min() < _NOTABLE_WORTH * n_trials:
+        warn(
+            f"The epochs overlap and share samples, so at "
+            f"{coefficients.freqs[counts.argmin()]:g} Hz these {n_trials} are worth "
+            f"{counts.min():.0f} independent ones. Chance levels are those of that many, "
+            "and ppc and wpli2_debiased are no longer unbiased. Cut them with less overlap."
+        )
 
 
 def warn_if_any_has_few(

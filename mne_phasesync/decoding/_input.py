@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._data.adapters import RecordingOrTFR, adapt, is_estimate_list
+from .._data.history import warn_if_unlike
+from .._data.info import same_rate
 from .._data.reader import ArrayReader, Reader, Trials
 from .._utils.checks import list_names
 
@@ -29,6 +31,7 @@ def read_windows(X: WindowData, info: mne.Info, ch_names: list[str]) -> Reader:
     if reader.trials is None:
         raise TypeError("Features are computed on windows: use cut_windows first.")
     _check_like(reader, info, ch_names)
+    warn_if_unlike(info, reader.info, ch_names)
     return reader
 
 
@@ -52,7 +55,7 @@ def _join(readers: list[Reader], ch_names: list[str]) -> Reader:
 
 
 def _check_like(reader: Reader, info: mne.Info, ch_names: list[str]) -> None:
-    if not np.isclose(reader.sfreq, info["sfreq"], rtol=1e-6):
+    if not same_rate(reader.sfreq, info["sfreq"]):
         raise ValueError(
             f"The epochs are sampled at {reader.sfreq:g} Hz, and info at "
             f"{info['sfreq']:g} Hz. Resample them, or pass their own info."

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._data.adapters import Recording, adapt
 from .._data.door import open_signals
+from .._data.info import same_rate
 from .._data.picks import Picks, resolve_picks
 from .._data.reader import Reader
 from .._data.signals import Signals
@@ -149,7 +150,7 @@ def _adapt_all(recordings: Sequence[Recording]) -> list[Reader]:
         )
     readers = [adapt(inst) for inst in recordings]
     rates = sorted({reader.sfreq for reader in readers})
-    if not np.isclose(rates[0], rates[-1], rtol=1e-6):
+    if not same_rate(rates[0], rates[-1]):
         raise ValueError(
             f"The recordings are sampled at {list_names(f'{rate:g}' for rate in rates)} "
             "Hz. Resample them to one rate."

@@ -11,9 +11,12 @@ from numpy.typing import DTypeLike
 from .._data.signals import Rows, Signals
 from .._data.windows import Segment
 from .._results.provenance import Provenance
+from .._utils.log import warn
 from .._utils.memory import BLOCK_VALUES, blocks
 
 ALL_ROWS = slice(None)
+PROBED_ROWS = slice(64)
+_MOST_DRIFT = 0.25
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,15 @@ class Coefficients(ABC):
     def count_independent(self, lengths: np.ndarray) -> np.ndarray:
         """Count, by frequency, what (frequency, stretch) samples are worth together."""
 
+    def redundancy(self, lags: np.ndarray, length: int) -> np.ndarray:
+        """Return, by frequency, how much two trials repeat that begin ``lags`` apart.
+
+        ``length`` samples of each count. This is exact for Gaussian wavelets.
+        """
+        whole = np.full((len(self.freqs), 1), self.signals.n_times)
+        memory = whole / self.count_independent(whole)[:, None]
+        return np.exp(-np.pi * (lags / memory) ** 2)
+
     def count(self, lengths: np.ndarray) -> np.ndarray:
         """Count the observations in stretches of these lengths."""
         return lengths
@@ -151,6 +163,9 @@ class Coefficients(ABC):
     def warn_if_edges_unknown(self, span: tuple[int, int]) -> None:  # noqa: B027
         """Warn if ``span`` may hold edge zones that cannot be dropped."""
 
+    def warn_if_drift_leaks(self) -> None:  # noqa: B027
+        """Warn if slow drift, which channels share, makes up much of some band."""
+
     def warn_if_short(self) -> None:  # noqa: B027
         """Warn if the transform was given too little data, as the user may ask."""
 
@@ -162,6 +177,17 @@ class Coefficients(ABC):
             own["edges"] = "drop" if dropped and self.edges.any() else "keep"
         return Provenance(
             decomposition=self.origin, spec_method=self.kind, **own | settings
+        )
+
+
+def warn_of_drift(shares: np.ndarray, freqs: np.ndarray, advice: str) -> None:
+    """Warn if drift has a large share of the (channel, frequency) power."""
+    usual = np.median(shares, axis=0)
+    if usual.max() > _MOST_DRIFT:
+        warn(
+            f"Offset or drift leaks into {freqs[usual.argmax()]:g} Hz, and makes up much "
+            f"of the power there, so channels look synchronised. High-pass the data, "
+            f"{advice}"
         )
 
 

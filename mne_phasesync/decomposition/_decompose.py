@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .._data.history import warn_outside_pass_band
 from .._data.signals import Signals
 from .._data.tfr import TFRReader
 from ._base import Convolution, Decomposition, Spectral
@@ -19,12 +20,14 @@ def decompose(
     lengths: list[int] | None = None,
     *,
     allow_short: bool = False,
+    drops_edges: bool = False,
 ) -> Coefficients:
     """Return the coefficients of signals, or those that a TFR already holds.
 
     ``lengths`` are the samples in each stretch behind one value over time. Without them
     the caller needs a coefficient at every sample, which a spectrum cannot give.
-    ``allow_short`` admits data that lie wholly in an edge zone.
+    ``allow_short`` takes the edge zones as they are, and admits data that lie wholly in
+    one. ``drops_edges`` says that the caller leaves them out.
     """
     if isinstance(signals.reader, TFRReader):
         if decomposition is not None:
@@ -32,10 +35,19 @@ def decompose(
                 "A TFR holds coefficients already, and no waveform to decompose again. "
                 "Pass None as the decomposition, or pass the Epochs or Raw."
             )
-        return Precomputed(signals, signals.reader, dtype)
+        return _checked(Precomputed(signals, signals.reader, dtype))
     if lengths is None or isinstance(decomposition, Convolution):
         convolution = require_convolution(decomposition)
-        return Convolved(signals, convolution, dtype, allow_short=allow_short)
+        convolved = Convolved(
+            signals,
+            convolution,
+            dtype,
+            allow_short=allow_short,
+            always_pads=drops_edges,
+        )
+        if not allow_short:
+            convolved.warn_if_zeros_ring()
+        return _checked(convolved)
     if not isinstance(decomposition, Spectral):
         raise _not_a_decomposition(decomposition)
     if decomposition.segment is None and len(lengths) > 1:
@@ -43,7 +55,13 @@ def decompose(
             "Bad spans cut this recording, so it cannot be transformed whole. Give "
             f"{type(decomposition).__name__} a segment, in seconds."
         )
-    return Welch(signals, decomposition, int(np.max(lengths)), dtype)
+    return _checked(Welch(signals, decomposition, int(np.max(lengths)), dtype))
+
+
+def _checked(coefficients: Coefficients) -> Coefficients:
+    warn_outside_pass_band(coefficients.signals.reader.info, coefficients.freqs)
+    coefficients.warn_if_drift_leaks()
+    return coefficients
 
 
 def check_decomposition(decomposition: object) -> None:

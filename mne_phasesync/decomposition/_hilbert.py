@@ -26,9 +26,9 @@ class Hilbert(Convolution):
     """Take phase from the analytic signal of band-passed data.
 
     The zero-phase filter and the Hilbert transform act as one complex kernel on the
-    zero-padded data. The edge zone ends where that kernel's envelope has fallen to 1/e.
-    If the data hold no more than one cycle of a band's lower edge, they cannot resolve
-    it, and the filter is a low-pass: results record its lower edge as 0.
+    data, padded as for :class:`Morlet`. The edge zone ends where that kernel's envelope
+    has fallen to 1/e. If the data hold no more than one cycle of a band's lower edge, they
+    cannot resolve it, and the filter is a low-pass: results record its lower edge as 0.
 
     Parameters
     ----------

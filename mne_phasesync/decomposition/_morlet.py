@@ -21,8 +21,9 @@ class Morlet(Convolution):
     r"""Take phase from Morlet wavelets.
 
     The wavelets are MNE's, with zero mean and a Gaussian envelope of width
-    :math:`\sigma_t = n_\mathrm{cycles} / (2 \pi f)`. The data are padded with zeros,
-    and the edge zone reaches :math:`\sqrt{2} \sigma_t` from each end.
+    :math:`\sigma_t = n_\mathrm{cycles} / (2 \pi f)`. The data are padded with zeros, or
+    continued where those would ring. The edge zone reaches
+    :math:`\sqrt{2} \sigma_t` from each end.
 
     Parameters
     ----------

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._data.adapters import Recording
 from .._data.door import open_signals
+from .._data.history import warn_outside_pass_band
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._data.windows import Segment
@@ -146,6 +147,7 @@ def select_n_cycles(
     morlet = Morlet(freqs, detrend=detrend)
     with verbosity(verbose):
         signals = open_signals(inst, picks, min_channels=1)
+        warn_outside_pass_band(signals.reader.info, np.array(morlet.freqs))
         span = signals.span(tmin, tmax)
         if not any(max(a, span[0]) < min(b, span[1]) for _, a, b in signals.segments):
             raise ValueError(

@@ -1,21 +1,31 @@
 """The coefficients of tapered segments."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import DTypeLike
 from scipy import fft, signal
 
+from .._data.info import RATE_ROUNDING
 from .._data.signals import Rows, Signals
 from .._data.trend import detrend
 from .._data.windows import Segment
 from .._utils.memory import BLOCK_VALUES, HELD_VALUES, blocks
 from ._bands import check_below_nyquist
 from ._base import Spectral
-from ._coefficients import ALL_ROWS, Block, Coefficients, count_independent
+from ._coefficients import (
+    ALL_ROWS,
+    PROBED_ROWS,
+    Block,
+    Coefficients,
+    count_independent,
+    warn_of_drift,
+)
 
-_ROUNDING = 1e-9  # of a frequency
+_MOST_SLACK = 0.01  # of a bin
+_SLOW_ORDER = 5  # of the polynomial that stands for drift
 
 
 class Welch(Coefficients):
@@ -50,13 +60,45 @@ class Welch(Coefficients):
         counts = self.count(lengths[0])
         if counts.max() < 2:
             return np.full(len(self.freqs), float(counts.sum()))
-        lags = slice(self._length - 1, None, self._hop)
+        count = count_independent(np.sqrt(self._shared[self._hop :: self._hop]), counts)
+        return np.full(len(self.freqs), count)
+
+    def redundancy(self, lags: np.ndarray, length: int) -> np.ndarray:
+        """Add up the overlap of each segment of one trial with each of the other."""
+        count = int(self.count(np.array(length)))
+        offsets = np.arange(1 - count, count)
+        distances = np.abs(np.r_[0, lags][:, None] + offsets * self._hop)
+        shared = np.interp(distances, np.arange(self._length), self._shared, right=0)
+        total = shared @ (count - np.abs(offsets))
+        return np.tile(total[1:] / total[0], (len(self.freqs), 1))
+
+    def warn_if_drift_leaks(self) -> None:
+        """Compare a slow curve with the data. Slepian tapers do not end at zero."""
+        far = (
+            np.arange(self._bins.start, self._bins.stop)
+            > 2 * self.n_tapers + _SLOW_ORDER
+        )
+        if self.n_tapers == 1 or not far.any():
+            return
+        (where,) = self.signals.spread(self._length, 1)
+        data = self.signals.read_epochs([where.epoch], *where[1:], PROBED_ROWS)[0]
+        data = detrend(data, self._order)
+        both = np.stack([data - detrend(data.copy(), _SLOW_ORDER), data])
+        spectra = (fft.rfft(both * taper)[..., self._bins] for taper in self._tapers)
+        slow, whole = np.sum([np.abs(each[..., far]) ** 2 for each in spectra], axis=0)
+        shares = slow / np.where(whole > 0, whole, np.inf)
+        warn_of_drift(
+            shares, self.freqs[far], "raise detrend, or give a shorter segment."
+        )
+
+    @cached_property
+    def _shared(self) -> np.ndarray:
+        """The squared correlation of two segments' coefficients, at lags from 0."""
         shared = np.zeros(1)
         for taper in self._tapers:
             products = signal.fftconvolve(self._tapers, taper[None, ::-1], axes=1)
-            shared = shared + np.sum(products[:, lags] ** 2, axis=0)
-        count = count_independent(np.sqrt(shared[1:] / shared[0]), counts)
-        return np.full(len(self.freqs), count)
+            shared = shared + np.sum(products[:, self._length - 1 :] ** 2, axis=0)
+        return shared / shared[0]
 
     @property
     def held_length(self) -> int:
@@ -101,8 +143,10 @@ def _count_samples(spectral: Spectral, sfreq: float, n_times: int) -> int:
 
 def _find_bins(spectral: Spectral, sfreq: float, length: int) -> slice:
     grid = np.arange(length // 2 + 1) * sfreq / length
-    first = np.searchsorted(grid, spectral.fmin * (1 - _ROUNDING))
-    beyond = np.searchsorted(grid, spectral.fmax * (1 + _ROUNDING), side="right")
+    # A rate that is off by its rounding must not push a bin over a limit.
+    slack = min(RATE_ROUNDING * spectral.fmax, _MOST_SLACK * sfreq / length)
+    first = np.searchsorted(grid, spectral.fmin - slack)
+    beyond = np.searchsorted(grid, spectral.fmax + slack, side="right")
     if first == beyond:
         raise ValueError(
             f"Segments of {length / sfreq:g} s resolve steps of {sfreq / length:g} Hz, "

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._data.adapters import Recording
 from .._data.door import open_signals
+from .._data.info import is_stimulus
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._utils.docs import fill_doc
@@ -85,6 +86,10 @@ def compute_modes(
     with verbosity(verbose):
         settings = Settings(method, max_modes, n_directions, n_sifts, noise, n_noise)
         signals = open_signals(inst, picks, min_channels=1, keep_flat=True)
+        if is_stimulus(signals.info).all():
+            raise ValueError(
+                "Stimulus channels have no modes. Pick other channels too."
+            )
         size = 8 * signals.n_epochs * signals.n_channels * signals.n_times
         check_fits(
             2 * size * (settings.usual_modes(signals.longest) + 1),
@@ -103,7 +108,7 @@ def _sift_all(
         segment, rows = task
         return sift(signals.select(rows).read(*segment), settings, seed, progress)
 
-    rows = np.arange(signals.n_channels)
+    rows = np.flatnonzero(~is_stimulus(signals.info))
     groups = rows[None] if settings.together else rows[:, None]
     tasks = [(segment, group) for segment in signals.segments for group in groups]
     return list(run_sifts(sift_task, tasks, groups.shape[1], settings, rng, n_jobs))
@@ -125,4 +130,10 @@ def _assemble(
         data[epoch, rows, found:, span] = 0
         residual[epoch, rows, span] = sifted.residual
         counts[segment][rows] = sifted.n_modes
+    if len(triggers := np.flatnonzero(is_stimulus(signals.info))):
+        data[:, triggers] = 0
+        epochs = np.arange(signals.n_epochs)
+        residual[:, triggers] = signals.read_epochs(
+            epochs, 0, signals.n_times, triggers
+        )
     return Modes(data, residual, counts, Origin.of(signals), settings)

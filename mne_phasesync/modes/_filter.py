@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
 from .._data.door import open_signals
+from .._data.history import with_projectors
 from .._data.picks import Picks
 from .._data.reader import ArrayReader, Trials, require_real
 from .._data.signals import Signals
@@ -216,6 +217,7 @@ class ModeFilter(TransformerMixin, BaseEstimator):
         inst = inst.copy()
         if not isinstance(inst, mne.Evoked):
             inst.load_data()
+        inst = with_projectors(inst)
         signals = open_signals(inst, self.picks, min_channels=1, keep_flat=True)
         return inst.apply_function(
             lambda data: self._replace(data, signals), picks="all", channel_wise=False

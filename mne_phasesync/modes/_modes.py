@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
+from .._data.info import is_stimulus
 from .._data.picks import Picks
 from .._data.windows import Segment
 from .._results.files import FileName, reading, write_file
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PLOTTED_CHANNELS = 2
+
+_CODE_DIGITS = 6
 
 
 @fill_doc
@@ -183,15 +186,23 @@ class Modes:
             With the info, annotations, events and metadata of the original. It is zero in
             bad spans, and where a channel has none of the modes. A Raw gets the annotation
             ``BAD_no_modes`` there, and for Epochs a warning names them. A channel that is
-            zero throughout is marked bad.
+            zero throughout is marked bad. Stimulus channels that were picked are as they
+            were. An applied projector is left out if applying it again would change the
+            sum.
         """
         chosen = self._choose(modes, may_be_empty=residual)
         data = self._residual.copy() if residual else np.zeros(self._residual.shape)
         for index in chosen:
             data += self._data[:, :, index]
+        triggers = is_stimulus(self._origin.info)
+        codes = self._residual[:, triggers] + self._data[:, triggers].sum(axis=2)
+        data[:, triggers] = codes.round(_CODE_DIGITS)  # older files hold them sifted
         inst = self._origin.to_inst(np.nan_to_num(data, copy=False))
         needed = 0 if residual else min(chosen) + 1
-        present = {segment: count >= needed for segment, count in self._counts.items()}
+        present = {
+            segment: (count >= needed) | triggers
+            for segment, count in self._counts.items()
+        }
         with verbosity(verbose):
             mark_missing(inst, present, None if self._origin.is_raw else len(data))
         return inst

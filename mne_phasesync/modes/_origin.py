@@ -9,11 +9,13 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._data.history import without_stale_projectors
 from .._data.info import info_from_state, info_state
 from .._data.signals import Signals
 from ._table import table_from_state, table_state
 
 _SHARED_WITH_TFR = ("events", "event_id", "selection", "drop_log", "metadata")
+_ROUNDING = 1e-6  # of a sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,12 @@ class Origin:
             # Events count samples at the rate before decimation, which has no public name.
             rate = float(np.ravel(getattr(inst, "_raw_sfreq", signals.sfreq))[0])
             arguments.update(tmin=float(inst.tmin), raw_sfreq=rate)
-        return cls(signals.info, deepcopy(inst.annotations), deepcopy(arguments))
+        notes = deepcopy(inst.annotations)
+        if notes:  # without its channels, an annotation would concern all the others
+            kept = set(signals.ch_names)
+            others = [len(at) > 0 and kept.isdisjoint(at) for at in notes.ch_names]
+            notes.delete(np.flatnonzero(others))
+        return cls(signals.info, notes, deepcopy(arguments))
 
     @property
     def is_raw(self) -> bool:
@@ -46,20 +53,24 @@ class Origin:
     def times(self, n_times: int) -> np.ndarray:
         """Return the time axis in seconds."""
         sfreq = self.info["sfreq"]
-        return (
-            round(self.arguments.get("tmin", 0) * sfreq) + np.arange(n_times)
-        ) / sfreq
+        first = self.arguments.get("tmin", 0) * sfreq
+        # A shift, or decimation with an offset, can leave time 0 between two samples.
+        first = round(first) if abs(first - round(first)) < _ROUNDING else first
+        return (first + np.arange(n_times)) / sfreq
 
     def to_inst(self, data: np.ndarray) -> mne.io.BaseRaw | mne.BaseEpochs:
         """Wrap (epoch, channel, time) data in a Raw or Epochs."""
         options = {**deepcopy(self.arguments), "verbose": "error"}
         notes = deepcopy(self.annotations)
+        info = without_stale_projectors(self.info, data)
         if not self.is_raw:
             epochs = mne.EpochsArray(
-                data, self.info.copy(), proj=False, on_missing="ignore", **options
+                data, info, proj=False, on_missing="ignore", **options
             )
+            if epochs.tmin != (tmin := self.times(1)[0]):
+                epochs.shift_time(tmin, relative=False)
             return epochs.set_annotations(notes, on_missing="ignore", verbose="error")
-        raw = mne.io.RawArray(data[0], self.info.copy(), **options)
+        raw = mne.io.RawArray(data[0], info, **options)
         if notes is not None and notes.orig_time is None:
             notes.onset -= raw.first_time  # set_annotations adds it again
         return raw.set_annotations(notes, on_missing="ignore", verbose="error")

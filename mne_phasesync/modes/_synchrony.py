@@ -7,6 +7,7 @@ import numpy as np
 
 from .._data.adapters import Recording
 from .._data.door import open_signals
+from .._data.history import warn_outside_pass_band
 from .._data.pairs import Indices, PairChoice, Pairs, choose_pairs
 from .._data.picks import Picks
 from .._data.signals import Signals
@@ -128,6 +129,7 @@ def compute_mode_synchrony(
         windows = make_windows(span, signals.sfreq, window, step, decim)
         freqs = check_freqs(freqs, signals.sfreq)
         grid = Grid(signals.sfreq, freqs, windows, threshold, get(measure))
+        warn_outside_pass_band(signals.reader.info, grid.freqs)
         cycles = grid.freqs * windows.length / signals.sfreq
         n_observations = np.maximum(1, _OBSERVATIONS_A_CYCLE * cycles)
         axes = Axes(

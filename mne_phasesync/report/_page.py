@@ -20,6 +20,7 @@ from ._html import (
     state_figures,
     table,
 )
+from ._quality import describe_quality
 from ._reading import Source
 from ._reference import describe_reference
 from ._settings import Band, Settings
@@ -146,6 +147,7 @@ class Page:
         size = " ".join([size, *self._source.preprocessing])
         notes = [note for note in notes if note not in self._source.preprocessing]
         parts += [paragraph(size), table(self._rows.items()), paragraph(CAUTION)]
+        parts.append(describe_quality(self._source, self._settings))
         return "".join(parts) + notes_list(notes)
 
     def _methods(self) -> dict[str, str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._data.info import same_rate
 from .._results.layout import (
     Container,
     axes_of,
@@ -12,7 +13,7 @@ from .._results.layout import (
     spectral_method,
     stored_pairs,
 )
-from .._results.records import quantity_of
+from .._results.records import nodes_without_values, quantity_of
 from .._utils.checks import list_names
 
 # The attrs that change what a value means. The amount of data, its span and the number
@@ -62,10 +63,14 @@ def check_alike(a: Container, b: Container, sides: tuple[str, str]) -> None:
     of_a = _settings(a)
     of_b = _settings(b)
     check_same_names(a.names, b.names, sides)
+    check_same_names(_computed(a), _computed(b), sides)
+    # Times and frequencies are off by as much as the rates that they were counted at.
+    rates = of_a.get("sfreq", 1), of_b.get("sfreq", 1)
+    slack = 2 * abs(rates[0] / rates[1] - 1) if same_rate(*rates) else 0
     problems = [
         f"{name} ({_show(of_a[name])} and {_show(of_b[name])})"
         for name in of_a
-        if name in of_b and not _same(of_a[name], of_b[name])
+        if name in of_b and not _same(of_a[name], of_b[name], slack)
     ]
     if not np.array_equal(stored_pairs(a), stored_pairs(b)):
         problems.append("pairs of channels")
@@ -74,6 +79,10 @@ def check_alike(a: Container, b: Container, sides: tuple[str, str]) -> None:
             f"The results of {sides[0]} and {sides[1]} differ in their "
             f"{', '.join(problems)}. Compute them with the same settings."
         )
+
+
+def _computed(con: Container) -> list[str]:
+    return np.delete(np.array(con.names, object), nodes_without_values(con)).tolist()
 
 
 def _settings(con: Container) -> dict[str, Any]:
@@ -91,12 +100,12 @@ def _settings(con: Container) -> dict[str, Any]:
     return {name: value for name, value in found.items() if value is not None}
 
 
-def _same(one: Any, other: Any) -> bool:
+def _same(one: Any, other: Any, slack: float) -> bool:
     if isinstance(one, str) or isinstance(other, str):
         return str(one) == str(other)
     # A file gives a list of one back as a number.
     return np.size(one) == np.size(other) and np.allclose(
-        np.ravel(one), np.ravel(other), rtol=0, atol=_ROUNDING
+        np.ravel(one), np.ravel(other), rtol=slack, atol=_ROUNDING
     )
 
 

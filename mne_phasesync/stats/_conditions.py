@@ -19,8 +19,15 @@ from .._utils.threads import Workers
 from ..decomposition._base import Decomposition
 from ._analysis import Analysis
 from ._cells import Cells, difference_of, subtract
+from ._exchange import Grouping
 from ._ks import check_has_order, has_order, ks_statistic, plain_ks_p_value
-from ._permute import Permutations, add_differences, open_conditions, warn_if_unequal
+from ._permute import (
+    Permutations,
+    add_differences,
+    open_conditions,
+    plan_exchange,
+    warn_if_unequal,
+)
 from ._result import PValues, check_alpha
 from ._tally import Schedule, Tally, share_reaching
 
@@ -203,6 +210,8 @@ def compare_conditions(
     edges: str = "drop",
     faverage: bool = False,
     labels: tuple[str, str] | None = None,
+    blocks: Grouping = None,
+    runs: Grouping = None,
     rng: Seed = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
@@ -236,6 +245,7 @@ def compare_conditions(
         the averages behind :math:`D` leave out the edge zones.
     labels : tuple of str | None
         The conditions' names. By default, their events' names, or "a" and "b".
+    %(blocks)s %(runs)s
     %(rng)s %(n_jobs)s %(verbose_progress)s
 
     Returns
@@ -275,7 +285,8 @@ def compare_conditions(
     with verbosity(verbose), Workers(n_jobs, "Permutations", schedule.total) as workers:
         signals = open_conditions(a, b, analysis)
         labels = _name_conditions(signals, labels)
-        permutations = Permutations(signals, analysis, workers)
+        exchange = plan_exchange(signals, analysis, blocks, runs)
+        permutations = Permutations(signals, analysis, workers, exchange)
         warn_if_unequal(permutations.sizes, permutations.over_trials)
         return _compare(permutations, schedule, labels, signals[0].info)
 

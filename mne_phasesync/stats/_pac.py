@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._data.adapters import Recording
+from .._data.overlap import warn_if_overlapping
 from .._utils.checks import check_option
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
@@ -89,6 +90,8 @@ def pac_test(
         if kind == "trial_shuffle":
             check_shuffled_trials(signals)
             _warn_if_mixed(signals)
+        if over == "trials":
+            warn_if_overlapping(signals)
         observed = coupling.run(signals, n_jobs)
         cells = Cells(observed)
 

@@ -9,17 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data.adapters import RecordingOrTFR, adapt
+from .._data.info import same_rate
 from .._data.reader import Reader
 from .._data.signals import Signals
 from .._results.derived import mean_over_epochs
 from .._results.layout import has_axis
 from .._results.quantities import from_linear, to_linear
-from .._utils.log import warn
+from .._utils.log import verbosity, warn
 from .._utils.threads import Workers, single_blas_thread
 from ._alike import check_alike, check_same_names
 from ._analysis import Analysis
 from ._cells import Cells, subtract
-from ._relabel import EpochMeans, TrialMeasures, relabel
+from ._exchange import Exchange, Grouping
+from ._relabel import EpochMeans, TrialMeasures
 from ._tally import TIE, Role, Schedule, Tally
 from ._trials import SlotWork, round_size
 
@@ -38,13 +40,27 @@ def open_conditions(
     return replace(one, peaks=peaks), replace(other, peaks=peaks)
 
 
+def plan_exchange(
+    signals: tuple[Signals, Signals],
+    analysis: Analysis,
+    blocks: Grouping,
+    runs: Grouping,
+) -> Exchange:
+    """Find how trials may be exchanged, given the part of each that is analysed."""
+    start, stop = 0, signals[0].n_times
+    if request := analysis.request:
+        with verbosity("error"):  # the analysis itself warns of a range past the data
+            start, stop = signals[0].span(request.tmin, request.tmax)
+    return Exchange(signals, stop - start, blocks, runs)
+
+
 def _check_timing(a: Reader, b: Reader) -> None:
     if a.trials is None or b.trials is None:
         raise TypeError(
             "Trials are permuted between the conditions, and a Raw has none. Cut it with "
             "mne.Epochs or mne.make_fixed_length_epochs."
         )
-    if not np.isclose(a.sfreq, b.sfreq, rtol=1e-7, atol=0):
+    if not same_rate(a.sfreq, b.sfreq):
         raise ValueError(
             f"The sampling rates differ: a has {a.sfreq:g} Hz and b {b.sfreq:g} Hz. "
             "Resample one of them."
@@ -79,7 +95,11 @@ class Permutations:
     """One analysis of two conditions, and of the same trials relabelled."""
 
     def __init__(
-        self, signals: tuple[Signals, Signals], analysis: Analysis, workers: Workers
+        self,
+        signals: tuple[Signals, Signals],
+        analysis: Analysis,
+        workers: Workers,
+        exchange: Exchange,
     ) -> None:
         a, job_a = analysis.run(signals[0])
         b, job_b = analysis.run(signals[1])
@@ -88,6 +108,7 @@ class Permutations:
         self.cells = Cells(self.means[0])
         self.over_trials = not has_axis(a, "epochs")
         self._workers = workers
+        self._exchange = exchange
         self._source: EpochMeans | TrialMeasures
         if not self.over_trials:
             self._source = EpochMeans(self.cells, *map(self.cells.read, (a, b)))
@@ -104,7 +125,9 @@ class Permutations:
     def run(self, schedule: Schedule, tally: Tally | None = None) -> Iterator[Round]:
         """Make the draws, adding each cell's difference to ``tally``."""
         for role, count, rng in schedule.rounds(round_size(self.cells)):
-            tasks = self._source.tasks(relabel(self.sizes, count, rng))
+            tasks = self._source.tasks(
+                self._exchange.draw(self.sizes, self._source.used, count, rng)
+            )
             work = partial(self._work, role, tally)
             maxima = np.full(count, -np.inf)
             total = weight = 0

@@ -13,19 +13,11 @@ from ..connectivity._job import Job
 from ..measures._needs import spans_freqs
 from ..measures._sums import LAG_SIGN, PHASOR, Sum
 from ._cells import Cells
+from ._exchange import good_epochs
 from ._trials import BATCH_VALUES, SlotWork, TrialCoefficients, round_size, rows_of
 
 _BOUNDED = PHASOR, LAG_SIGN  # sums whose terms do not grow with the amplitude
 _LEAST_ROWS = 16  # with fewer draws, a product spends its time reading the terms
-
-
-def relabel(
-    sizes: tuple[int, int], count: int, rng: np.random.Generator | None
-) -> np.ndarray:
-    """Return (condition, draw, trial) memberships; without ``rng``, the true ones."""
-    in_a = np.tile(np.arange(sum(sizes)) < sizes[0], (count, 1))
-    in_a = in_a if rng is None else rng.permuted(in_a, axis=1)
-    return np.stack([in_a, ~in_a])
 
 
 def _add_members(members: np.ndarray, terms: np.ndarray) -> np.ndarray:
@@ -63,7 +55,9 @@ class EpochMeans:
 
     def __init__(self, cells: Cells, a: np.ndarray, b: np.ndarray) -> None:
         sides = [each.reshape(-1, *cells.shape) for each in (a, b)]
-        sides = [each[~np.isnan(each).all(axis=(1, 2))] for each in sides]
+        known = [~np.isnan(each).all(axis=(1, 2)) for each in sides]
+        self.used = np.concatenate(known)
+        sides = [each[kept] for each, kept in zip(sides, known, strict=True)]
         self.sizes = len(sides[0]), len(sides[1])
         self._values, self._kind = np.concatenate(sides), cells.quantity.kind
         self._batch = BATCH_VALUES // (round_size(cells) * len(cells.links))
@@ -90,6 +84,7 @@ class TrialMeasures:
     def __init__(self, cells: Cells, jobs: tuple[Job, Job], workers: Workers) -> None:
         a, b = jobs
         self.sizes = len(a.choice.signals.segments), len(b.choice.signals.segments)
+        self.used = good_epochs([a.choice.signals, b.choice.signals])
         is_complex = cells.quantity.kind == "complex" or spans_freqs(
             a.request.measures[0]
         )
@@ -104,8 +99,20 @@ class TrialMeasures:
         return self._trials.tasks(partial(self._remeasure, members))
 
     def _remeasure(self, members: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """Measure draws of like trial counts together; unequal blocks make those vary."""
+        in_a = members[0].sum(axis=1)
+        if not np.ptp(in_a):
+            return self._remeasure_alike(members, z)
+        shape = *members.shape[:2], len(z), len(self._evaluator.pairs)
+        out = np.empty(shape, self._dtype)
+        for size in np.unique(in_a):
+            out[:, in_a == size] = self._remeasure_alike(members[:, in_a == size], z)
+        return out
+
+    def _remeasure_alike(self, members: np.ndarray, z: np.ndarray) -> np.ndarray:
         evaluator = self._evaluator
-        counts = [size * z.shape[3] // evaluator.n_tapers for size in self.sizes]
+        sizes = members[:, 0].sum(axis=1).tolist()
+        counts = [size * z.shape[3] // evaluator.n_tapers for size in sizes]
         needed = list(dict.fromkeys(one for n in counts for one in evaluator.needed(n)))
         if not evaluator.all_summed or any(one.n_quantile_bins for one in needed):
             return np.stack([self._afresh(side, z) for side in members])

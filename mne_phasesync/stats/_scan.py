@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._data.adapters import Recording
-from .._data.pairs import Indices
+from .._data.history import warn_outside_pass_band
+from .._data.pairs import Indices, choose_pairs
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._results.provenance import warn_if_few
@@ -22,8 +23,9 @@ from ..connectivity._job import Job
 from ..decomposition._morlet import Morlet
 from ..measures._base import describe
 from ._analysis import Analysis
+from ._exchange import Grouping
 from ._ks import check_has_order, ks_statistic, plain_ks_p_value
-from ._permute import Permutations, open_conditions, warn_if_unequal
+from ._permute import Permutations, open_conditions, plan_exchange, warn_if_unequal
 from ._result import check_alpha
 from ._tally import TIE, Schedule, share_reaching
 
@@ -143,6 +145,8 @@ def scan_n_cycles(
     tmax: float | None = None,
     decim: int = 1,
     edges: str = "drop",
+    blocks: Grouping = None,
+    runs: Grouping = None,
     rng: Seed = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
@@ -170,7 +174,7 @@ def scan_n_cycles(
         The window lengths to try, in seconds. None is the whole trial.
     n_permutations : int
         The number of permutations.
-    seed_channel, indices, picks, tmin, tmax, decim, edges
+    seed_channel, indices, picks, tmin, tmax, decim, edges, blocks, runs
         As in :func:`compare_conditions`.
     %(rng)s %(n_jobs)s %(verbose_progress)s
 
@@ -218,9 +222,14 @@ def scan_n_cycles(
     with verbosity(verbose), Workers(n_jobs, "Scan", total) as workers:
         signals = open_conditions(a, b, analyses[0])
         _check_ahead(signals, analyses)
+        warn_outside_pass_band(signals[0].reader.info, np.array(wavelet.freqs))
+        exchange = plan_exchange(signals, analyses[0], blocks, runs)
         with verbosity("error"):
-            runs = [_run(signals, each, schedule, workers) for each in analyses]
-        statistics, plain, counts = map(np.array, zip(*runs, strict=True))
+            found = [
+                _run(Permutations(signals, each, workers, exchange), schedule)
+                for each in analyses
+            ]
+        statistics, plain, counts = map(np.array, zip(*found, strict=True))
         scanned = np.array([each[1] for each in product(*grid)])
         warn_if_few(counts, scanned, "Both conditions are affected, so the test holds.")
     return _choose(statistics, plain, grid)
@@ -247,18 +256,16 @@ def _check_ahead(signals: tuple[Signals, Signals], analyses: list[Analysis]) -> 
     widest = max(jobs, key=lambda job: job.coefficients.edges.max())
     widest.coefficients.warn_if_short()
     signals[0].span(request.tmin, request.tmax)
+    choose_pairs(signals[0], request.seed_channel, request.indices)
     sizes = len(signals[0].segments), len(signals[1].segments)
     warn_if_unequal(sizes, request.over == "trials")
 
 
 def _run(
-    signals: tuple[Signals, Signals],
-    analysis: Analysis,
-    schedule: Schedule,
-    workers: Workers,
+    permutations: Permutations, schedule: Schedule
 ) -> tuple[np.ndarray, float, float]:
     """Return the observed and permuted statistics, the plain p and the observations."""
-    permutations, statistics = Permutations(signals, analysis, workers), []
+    statistics = []
     for role, averages in permutations.run(schedule):
         statistics.append(ks_statistic(*averages))
         if role == "observed":

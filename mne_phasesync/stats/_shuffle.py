@@ -19,9 +19,13 @@ class Shuffles:
 
     Where no channel is both a seed and a target, the seeds alone move, together. The
     targets then keep their dependence on one another, which makes the maximum exact.
+    Trials stay within their ``runs``, of which there is one for each epoch.
     """
 
-    def __init__(self, cells: Cells, job: Job, workers: Workers) -> None:
+    def __init__(
+        self, cells: Cells, job: Job, workers: Workers, runs: np.ndarray
+    ) -> None:
+        self._runs = runs[[part.epoch for part in job.choice.signals.segments]]
         self._job = job
         self._trials = TrialCoefficients([job], cells, workers, _LANES)
         self._workers = workers
@@ -33,7 +37,10 @@ class Shuffles:
         signals = self._job.choice.signals
         shape = count, 1 if together else signals.n_channels, 1
         orders = np.tile(np.arange(len(signals.segments)), shape)
-        orders = orders if rng is None else rng.permuted(orders, axis=-1)
+        if rng is not None:
+            for run in np.unique(self._runs):
+                inside = self._runs == run
+                orders[..., inside] = rng.permuted(orders[..., inside], axis=-1)
         remeasure = (
             self._move_seeds(orders[:, 0]) if together else self._move_all(orders)
         )

@@ -6,9 +6,11 @@ from functools import partial, reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._data.adapters import RecordingOrTFR, adapt
 from .._data.door import open_signals, require_waveform
+from .._data.overlap import HARMLESS_INFLATION, find_onsets, inflation, spaced_out
 from .._data.pairs import Indices
 from .._data.picks import Picks
 from .._data.signals import Signals
@@ -21,6 +23,7 @@ from .._utils.log import Verbose, verbosity, warn
 from .._utils.rng import Seed
 from .._utils.threads import Workers
 from ..connectivity._job import Job
+from ..connectivity._observations import count_trials
 from ..connectivity._request import Request
 from ..decomposition._base import Decomposition
 from ..measures._phase import PhaseLag
@@ -33,6 +36,7 @@ from ..simulation._surrogates import (
 )
 from ._analysis import Analysis
 from ._cells import Cells
+from ._exchange import label_epochs
 from ._result import PValues
 from ._shuffle import Shuffles
 from ._tally import TIE, Role, Schedule, Tally
@@ -97,6 +101,7 @@ def surrogate_test(
     decim: int = 1,
     edges: str = "drop",
     faverage: bool = False,
+    runs: str | ArrayLike | None = None,
     rng: Seed = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
@@ -109,6 +114,9 @@ def surrogate_test(
     says whether there is a steady lag at all. Volume conduction is real dependence: to
     discount it, test a lagged measure such as ``"wpli"``. Not so ``"psi"``: mixing
     widens its spread, and it then beats these surrogates without any lag.
+
+    Where epochs overlap so far that a value over trials counts samples twice, the
+    p-values are those of the epochs that do not, with a warning.
 
     Parameters
     ----------
@@ -134,6 +142,10 @@ def surrogate_test(
         rate, over all connections, frequencies, times and epochs; or neither.
     window, step, seed_channel, indices, picks, tmin, tmax, decim, edges, faverage
         As in :func:`~mne_phasesync.compute_connectivity`.
+    runs : str | array-like | None
+        A column of the metadata, or a label for each epoch. Trials are then shuffled only
+        within a run, so that what sets runs apart cannot pass for synchrony. It is for
+        trial shuffles of a measure over trials.
     %(rng)s %(n_jobs)s
         A function sets its own.
     %(verbose_progress)s
@@ -185,10 +197,20 @@ def surrogate_test(
         if surrogate == "trial_shuffle":
             check_shuffled_trials(signals)
             _warn_if_mixed(signals)
+        if over_trials and (apart := _without_overlap(signals, job)):
+            with verbosity("error"):
+                signals, judged, job = _observe_only(apart, analysis)
         cells = Cells(judged)
         if surrogate == "trial_shuffle" and over_trials and job:
-            tasks: _Tasks = Shuffles(cells, job, workers).tasks
+            tasks: _Tasks = Shuffles(
+                cells, job, workers, _number_runs(runs, signals)
+            ).tasks
             most = round_size(cells)
+        elif runs is not None:
+            raise ValueError(
+                "runs is for trial shuffles of a named measure with over='trials'. Leave "
+                "it out, or test each run by itself."
+            )
         else:
             tasks = _redraw(signals, analysis, cells, surrogate)
             most = 1
@@ -230,6 +252,44 @@ def _check_breaks_coupling(observed: Container, surrogate: str) -> None:
                 f"The surrogate {surrogate!r} moves a channel's phase and amplitude "
                 "together, which keeps their coupling. Use stats.pac_test."
             )
+
+
+def _without_overlap(signals: Signals, job: Job | None) -> Signals | None:
+    """Return independent epochs, if overlap would make surrogates too weak a match."""
+    if (onsets := find_onsets(signals)) is None:
+        return None
+    reach = job.reach if job else signals.n_times
+    excess = inflation(onsets, reach)
+    # Tapers and wavelets make light of some overlap.
+    if job and not (job.by_sample and job.windowed):
+        excess = len(onsets) / count_trials(job.coefficients, reach).min()
+    if excess <= HARMLESS_INFLATION:
+        return None
+    kept = [signals.segments[at] for at in spaced_out(onsets, reach)]
+    problem = "The epochs overlap and share samples, which surrogates would not"
+    if len(kept) < 2:
+        raise ValueError(f"{problem}, and no two are apart. Cut shorter epochs.")
+    warn(
+        f"{problem}. The p-values are therefore those of {len(kept)} of the {len(onsets)}, "
+        "which are independent. Cut them without overlap to test what is shown."
+    )
+    return signals.keep(kept)
+
+
+def _observe_only(
+    signals: Signals, analysis: Analysis
+) -> tuple[Signals, Container, Job | None]:
+    """Analyse some epochs alone."""
+    if analysis.request:
+        return signals, *analysis.run(signals)
+    epochs = [part.epoch for part in signals.segments]
+    return _observe(signals.reader.to_mne()[epochs], analysis)
+
+
+def _number_runs(runs: str | ArrayLike | None, signals: Signals) -> np.ndarray:
+    if runs is None:
+        return np.zeros(signals.n_epochs, int)
+    return label_epochs("runs", runs if isinstance(runs, str) else [runs], [signals])
 
 
 def _warn_if_mixed(signals: Signals) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._data.adapters import Recording
 from .._data.door import open_signals
+from .._data.overlap import warn_if_overlapping
 from .._utils.checks import check_count
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
@@ -98,6 +99,7 @@ def synchrostate_test(
         single_blas_thread(),
     ):
         source = pattern_source(model, open_signals(inst, model.picks))
+        warn_if_overlapping(source.signals)
         data = _prepare(source, model, clustering.most, n_jobs)
         draws = _null_draws(data, source)
         with Workers(n_jobs, "Surrogates", n_surrogates * len(draws)) as workers:

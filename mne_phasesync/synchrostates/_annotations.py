@@ -21,15 +21,17 @@ class Clock:
     zeros: np.ndarray  # one for a Raw, else one for each epoch behind the labels
     meas_date: str | None  # ISO 8601
     is_raw: bool
+    may_be_joined: bool = False
 
     @classmethod
     def of(cls, signals: Signals, averaged: bool) -> Self:
         """Read the clock of a Raw or of Epochs."""
         date = signals.reader.info["meas_date"]
         zeros = signals.reader.zero_times()
+        joined = bool(signals.reader.may_be_joined)
         if averaged:
             zeros = zeros[[segment.epoch for segment in signals.segments]]
-        return cls(zeros, date and date.isoformat(), signals.continuous)
+        return cls(zeros, date and date.isoformat(), signals.continuous, joined)
 
     @property
     def date(self) -> datetime | None:
@@ -59,6 +61,12 @@ def annotate(
         raise ValueError(
             "It is not known when some epochs were recorded. Label Epochs or a Raw, not an "
             "Evoked, a TFR or source estimates, and drop events that lie before sample 0."
+        )
+    if clock.may_be_joined:
+        warn(
+            "These epochs may come from mne.concatenate_epochs, which moves the events of "
+            "all sets but the first. Their states are then annotated at the wrong times. "
+            "Label each set by itself, or join them with add_offset=False."
         )
     names = [f"State {state}" for state in states]
     if raw is None:

@@ -7,8 +7,10 @@ from mne.time_frequency import RawTFR
 
 from .._data.adapters import RecordingOrTFR, adapt, is_estimate_list
 from .._data.door import open_signals
+from .._data.history import warn_if_unlike
 from .._data.picks import Picks
 from .._data.signals import Signals
+from .._data.twins import warn_of_twins
 from .._utils.checks import list_names
 from .._utils.log import warn
 
@@ -48,6 +50,7 @@ def open_group(insts: Any, picks: Picks) -> list[Signals]:
             "Channels that are missing, bad or flat in some recordings are left out of "
             f"all: {list_names(others)}."
         )
+    warn_of_twins(sorted({pair for signals in group for pair in signals.twins}))
     return [each.select([each.index(name) for name in shared]) for each in group]
 
 
@@ -63,6 +66,7 @@ def open_like(inst: RecordingOrTFR, info: mne.Info) -> Signals:
     # A bad channel that picks brought into the fit is wanted here too.
     good = set(ch_names) - set(reader.info["bads"]).difference(info["bads"])
     _require(ch_names, good, "marked bad in these data")
+    warn_if_unlike(info, reader.info, ch_names)
     signals = open_signals(reader, ch_names, allow_tfr=True)
     _require(ch_names, set(signals.ch_names), "flat in these data")
     return signals

@@ -88,8 +88,9 @@ def plot_connectivity_head(
     """
     ranges: dict[str, Any] = {"fmin": fmin, "fmax": fmax, "tmin": tmin, "tmax": tmax}
     chosen = Selection(con, **ranges, epoch=epoch, edges=edges, part=part, mask=mask)
-    names = pick_names(info, chosen.names, picks)
-    head = project_head(positioned_info(info, names), sphere)
+    picked = pick_names(info, chosen.names, picks)
+    head = project_head(positioned_info(info, picked), sphere)
+    names = head.names
     strongest = choose_strongest(chosen, names, n_connections, mask is not None)
     scale = choose_scale(chosen.quantity, strongest.values, cmap, vlim)
 

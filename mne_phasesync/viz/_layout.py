@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from textwrap import fill
 from typing import Any
 
 import mne
@@ -9,21 +10,25 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from scipy.spatial import KDTree
+from scipy.spatial import KDTree, QhullError
 
+from .._data.info import is_placed
 from .._results.selection import WITHOUT_POSITIONS, info_of
 from .._utils.checks import list_names
+from ._style import plain
 
 _SAME_PLACE = 1e-6  # metres
 FEWEST_FOR_A_MAP = 2
 _RESOLUTION = 128
 _MARGIN = 1.04
+_REACH = 0.5  # of the head's radius: a little more than from one 10-20 site to the next
+_NUDGE = 1e-4  # metres
 
 
 def positioned_info(
     info: mne.Info, names: Sequence[str], otherwise: str = WITHOUT_POSITIONS
 ) -> mne.Info:
-    """Return an Info of ``names``, in that order, ready for ``mne.viz.plot_topomap``.
+    """Return an Info of ``names``, in that order, of which enough have a position.
 
     ``otherwise`` is the advice for channels that have no position.
     """
@@ -39,25 +44,21 @@ def positioned_info(
             f"One head shows one type of sensor, but these are {list_names(types)}. "
             f"Choose one with picks, such as picks={example!r}."
         )
+    placed = is_placed(info)
+    if placed.sum() < FEWEST_FOR_A_MAP:
+        raise ValueError(
+            f"{np.sum(~placed)} of {len(names)} channels have no position: "
+            f"{list_names(np.array(names)[~placed])}. Set positions with "
+            "mne_phasesync.standardize_channels(inst) or inst.set_montage(...). "
+            f"{otherwise}"
+        )
     places = np.array([channel["loc"][:3] for channel in info["chs"]])
-    _refuse_unplaced(np.array(names), places, otherwise)
-    _refuse_overlap(np.array(names), places)
+    _refuse_overlap(np.array(names)[placed], places[placed])
     # MNE would merge gradiometers in pairs, and skip what is not a data channel.
     if types[0] not in ("eeg", "mag", "csd"):
         drawn_as = "mag" if types[0] == "grad" else "eeg"
         info.set_channel_types(dict.fromkeys(names, drawn_as), on_unit_change="ignore")
     return info
-
-
-def _refuse_unplaced(names: np.ndarray, places: np.ndarray, otherwise: str) -> None:
-    unplaced = ~(np.isfinite(places).all(axis=1) & places.any(axis=1))
-    if unplaced.any():
-        raise ValueError(
-            f"{unplaced.sum()} of {len(names)} channels have no position: "
-            f"{list_names(names[unplaced])}. Set positions with "
-            "mne_phasesync.standardize_channels(inst) or inst.set_montage(...), or "
-            f"leave those channels out with picks. {otherwise}"
-        )
 
 
 def _refuse_overlap(names: np.ndarray, places: np.ndarray) -> None:
@@ -75,11 +76,14 @@ class Head:
 
     positions: np.ndarray
     outlines: list[np.ndarray]
+    names: list[str]  # of the channels with a position
+    left_out: list[str]
 
     def draw(self, ax: Axes) -> None:
         """Draw the bare head, with room for every channel."""
         for outline in self.outlines:
             ax.plot(*outline.T, color="0.15", linewidth=1, clip_on=False)
+        _name_left_out(ax, self.left_out)
         self.frame(ax)
 
     def frame(self, ax: Axes) -> None:
@@ -91,16 +95,18 @@ class Head:
 
 
 def project_head(info: mne.Info, sphere: Any = None) -> Head:
-    """Project the channels of a :func:`positioned_info` as MNE's topomaps do."""
-    # MNE's projection is private, so read it off a map that is never shown.
+    """Project the placed channels of a :func:`positioned_info` as MNE's topomaps do."""
+    placed = is_placed(info)
+    names = np.array(info.ch_names)
+    info = mne.pick_info(info, np.flatnonzero(placed), verbose="error")
+    # MNE's projection is private, so read it off a plot that is never shown.
     ax = Figure().subplots()
-    zeros = np.zeros(len(info.ch_names))
-    mne.viz.plot_topomap(
-        zeros, info, sphere=sphere, contours=0, res=2, axes=ax, show=False
-    )
+    mne.viz.plot_sensors(info, ch_type="all", sphere=sphere, axes=ax, show=False)
     return Head(
         np.asarray(ax.collections[0].get_offsets()),
         [np.asarray(line.get_xydata()) for line in ax.lines],
+        names[placed].tolist(),
+        names[~placed].tolist(),
     )
 
 
@@ -113,32 +119,64 @@ def draw_topomap(
     vlim: tuple[float, float],
     circular: bool = False,
     sphere: Any = None,
-    contours: int = 0,
 ) -> AxesImage | None:
     """Draw a value a channel of a :func:`positioned_info`, leaving out those with NaN.
 
-    With too few values to interpolate, draw the bare head and return None.
+    The scalp stays blank far from the channels drawn. With too few values to
+    interpolate, draw the bare head and return None.
     """
-    known = np.flatnonzero(np.isfinite(values))
-    if len(known) < FEWEST_FOR_A_MAP:
+    placed = is_placed(info)
+    known = np.isfinite(values) & placed
+    if known.sum() < FEWEST_FOR_A_MAP:
         project_head(info, sphere).draw(ax)
         return None
-    values, info = values[known], mne.pick_info(info, known, verbose="error")
-
-    def draw(field: np.ndarray, on: Axes, contours: int = 0) -> AxesImage:
-        style = {"cmap": cmap, "vlim": vlim, "res": _RESOLUTION, "contours": contours}
-        return mne.viz.plot_topomap(
-            field, info, sphere=sphere, axes=on, show=False, **style
-        )[0]
-
+    _name_left_out(ax, np.array(info.ch_names)[~placed].tolist())
+    values = values[known]
+    info = mne.pick_info(info, np.flatnonzero(known), verbose="error")
+    style = {"cmap": cmap, "vlim": vlim, "sphere": sphere}
     if not circular:
-        return draw(values, ax, contours)
+        return _interpolate(ax, values, info, style)
     # Between +179 and -179 degrees lies 180, not 0: interpolate phasors, and let
     # Matplotlib smooth colours rather than angles.
-    image = draw(np.cos(values), ax)
-    sine = draw(np.sin(values), Figure().subplots())
+    image = _interpolate(ax, np.cos(values), info, style)
+    sine = _interpolate(Figure().subplots(), np.sin(values), info, style)
     image.set_data(
         np.arctan2(np.ma.asarray(sine.get_array()), np.ma.asarray(image.get_array()))
     )
     image.set_interpolation_stage("rgba")
     return image
+
+
+def _interpolate(
+    ax: Axes, values: np.ndarray, info: mne.Info, style: dict[str, Any]
+) -> AxesImage:
+    style = style | {"res": _RESOLUTION, "contours": 0, "axes": ax, "show": False}
+    n_lines = len(ax.lines)
+    try:
+        image, _ = mne.viz.plot_topomap(values, info, **style)
+    except QhullError:  # electrodes on one circle have no one triangulation
+        image, _ = mne.viz.plot_topomap(values, _nudged(info), **style)
+    radius = np.ptp(np.asarray(ax.lines[n_lines].get_xdata())) / 2
+    left, right, bottom, top = image.get_extent()
+    x, y = np.meshgrid(*np.linspace([left, bottom], [right, top], _RESOLUTION).T)
+    electrodes = KDTree(np.asarray(ax.collections[-1].get_offsets()))
+    distances, _ = electrodes.query(np.dstack([x, y]))
+    image.set_data(np.ma.masked_where(distances > _REACH * radius, image.get_array()))
+    return image
+
+
+def _nudged(info: mne.Info) -> mne.Info:
+    info = info.copy()
+    steps = np.random.default_rng(0).uniform(-_NUDGE, _NUDGE, (len(info.ch_names), 3))
+    for channel, step in zip(info["chs"], steps, strict=True):
+        channel["loc"][:3] += step
+    return info
+
+
+def _name_left_out(ax: Axes, names: list[str]) -> None:
+    """Name the channels without a position, under the first head of a figure."""
+    note = fill(plain(f"No position, so not shown: {list_names(names, 8)}"), 40)
+    said = [text.get_text() for each in ax.figure.axes for text in each.texts]
+    if names and note not in said:
+        style: dict[str, Any] = {"ha": "center", "va": "top", "fontsize": "x-small"}
+        ax.text(0.5, 0, note, transform=ax.transAxes, **style)

@@ -37,6 +37,7 @@ def plot_state_networks(
         check_count("n_connections", n_connections)
     names = pick_names(info, networks[0].names, picks)
     head = project_head(positioned_info(info, names), sphere)
+    names = head.names
     matrices = np.array([_matrix(con, names) for con in networks])
     counts = np.array([con.attrs["n_samples"] for con in networks])
     quantity = quantity_of(networks[0])

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from .._data.info import is_placed
 from .._results.layout import Container, is_listed, raveled
 from .._results.quantities import Quantity
 from .._results.selection import Selection, pick_names
@@ -78,10 +79,10 @@ def plot_comparison(
 
 def _fit_a_map(info: mne.Info, names: list[str]) -> bool:
     try:
-        positioned_info(info, names)
+        placed = is_placed(positioned_info(info, names))
     except ValueError:  # no positions, or several types of sensor
         return False
-    return len(names) > FEWEST_FOR_A_MAP
+    return placed.sum() > max(FEWEST_FOR_A_MAP, len(names) / 2)
 
 
 def _draw_distributions(

@@ -101,7 +101,8 @@ def plot_connectivity_topomap(
     info = positioned_info(info, names)
     head, is_seed = project_head(info, sphere), np.array(names) == seed
     maps = chosen.by_channel(names, seed, () if times is None else ["times"])
-    values = np.where(is_seed, np.nan, maps.values[:, 0].T)
+    placed = np.isin(names, head.names)
+    values = np.where(is_seed | ~placed, np.nan, maps.values[:, 0].T)
     if np.isfinite(values).sum(axis=1).max() < FEWEST_FOR_A_MAP:
         raise ValueError(
             "A map needs values at two channels or more. Choose more channels, or draw "
@@ -118,7 +119,9 @@ def plot_connectivity_topomap(
     }
     for ax, field, marked in zip(panels, values, maps.marked[:, 0].T, strict=True):
         draw_topomap(ax, field, info, sphere=sphere, **style)
-        _mark_channels(ax, head, is_seed, marked & ~is_seed, len(panels) > 1)
+        _mark_channels(
+            ax, head, is_seed[placed], (marked & ~is_seed)[placed], len(panels) > 1
+        )
     words = [
         f"Seed {seed}" if seed else "Strength",
         *describe(chosen, times=times is None),

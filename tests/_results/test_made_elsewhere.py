@@ -104,3 +104,27 @@ def test_one_module_imports_mne_connectivity():
                 if "mne_connectivity" in words:
                     importers.add(path.name)
     assert importers == {"layout.py"}
+
+
+@pytest.mark.parametrize("case", ["band", "by epoch", "slope", "envelopes", "wsmi"])
+def test_the_zeros_of_a_bad_channel_are_no_values(case):
+    function, options = CASES[case]
+
+    def results(rng):
+        data = np.random.default_rng(rng).standard_normal((5, 6, 200))
+        epochs = mne.EpochsArray(data, INFO)
+        epochs.info["bads"] = ["C4"]
+        both = epochs, epochs.copy().drop_channels("C4")
+        return [function(each, **options, verbose="error") for each in both]
+
+    marked, dropped = zip(*map(results, range(4)), strict=True)
+    found = []
+    for cons in marked, dropped:
+        test = mps.stats.compare_groups(cons[:2], cons[2:], paired=True, rng=0)
+        table = mps.network_metrics(cons[0], "strength", signed="abs")
+        maps = [mps.to_evoked(con, INFO).data for con in (cons[0], test.difference)]
+        found.append(np.concatenate([table["strength"], *map(np.ravel, maps)]))
+        mps.viz.plot_connectivity_topomap(cons[0], INFO)
+    assert_allclose(*found)
+    with pytest.raises(ValueError, match=r"usable channels differ.*C4"):
+        mps.stats.compare_groups(marked[:2], [compute(case)] * 2, paired=True)

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_phasesync import standardize_channels
+from mne_phasesync.channels._names import other_type
 from tests.helpers import noise
 
 
@@ -235,3 +236,38 @@ def test_real_recordings(data_dir, file, n_eeg):
     per_metre = 1000 if file.startswith("ssvep-exo") else 1  # it has millimetres
     assert_array_equal(places(result)[kept], places(inst)[kept] / per_metre)
     assert standardize_channels(result).ch_names == result.ch_names
+
+
+@pytest.mark.parametrize(("banks", "size"), [("ABCDEFGH", 12), ("ABCDEFG", 32)])
+def test_part_of_the_largest_cap_is_not_taken_for_it(banks, size):
+    names = [name for bank in banks for name in numbered(size, bank)]
+    with pytest.warns(
+        RuntimeWarning, match="only .* of the 256 electrodes of biosemi256"
+    ):
+        assert not placed(standardize_channels(named(names)))
+
+
+def test_contacts_on_shafts_are_not_taken_for_ten_twenty_names():
+    names = [name for shaft in "CFPT" for name in numbered(10, shaft)]
+    result = standardize_channels(named(names))
+    assert (result.ch_names, placed(result)) == (names, [])
+
+
+def test_a_sleep_lab_keeps_only_its_eeg():
+    others = {
+        "eog": "E1:M2|EEG E2-M2",
+        "emg": "Lleg|RLEG+|Leg/R|LAT1-LAT2|RAT|Tib L|Submental",
+        "resp": "Chest|CFlow|Flow Th|Nasal|Thermistor|PTAF|RIP Thorax",
+        "misc": "Pos|Body Position|Heart Rate|CPAP|EtCO2|Light|Mic|Battery",
+    }
+    result = standardize_channels(named("|".join(["C4-M1|O2-M1", *others.values()])))
+    expected = [kind for kind, names in others.items() for _ in names.split("|")]
+    assert result.get_channel_types() == ["eeg", "eeg", *expected]
+    assert placed(result) == ["C4", "O2"]
+
+
+def test_no_electrode_of_a_standard_cap_is_retyped():
+    for cap in mne.channels.get_builtin_montages():
+        assert not any(
+            map(other_type, mne.channels.make_standard_montage(cap).ch_names)
+        )

@@ -22,7 +22,7 @@ DATE = datetime(2020, 1, 2, 3, 4, 5, 678, UTC)
 FREQS = np.arange(1.0, 60)
 
 
-def annotated_raw(date=None):
+def annotated_raw(date=None, projected=True):
     raw = make_raw(noise(3, 1600), first_samp=130).set_meas_date(date)
     raw.rename_channels({"C0": "Fz"}).set_montage("colin27_1020", on_missing="ignore")
     notes = mne.Annotations(
@@ -32,10 +32,11 @@ def annotated_raw(date=None):
         ch_names=[["Fz"], []],
         extras=[{"size": 2}, {}],
     )
-    return raw.set_annotations(notes).set_eeg_reference(projection=True)
+    raw.set_annotations(notes).set_eeg_reference(projection=True)
+    return raw.apply_proj() if projected else raw
 
 
-def rich_epochs():
+def rich_epochs(projected=True):
     metadata = pd.DataFrame(
         {
             "rt": [0.1 + 0.2, np.nan, 1 / 3, 2.0],
@@ -46,7 +47,7 @@ def rich_epochs():
         }
     )
     events = np.array([[330, 0, 1], [730, 0, 2], [1130, 0, 2], [1430, 0, 1]])
-    raw = annotated_raw(DATE).load_data().filter(None, 30)
+    raw = annotated_raw(DATE, projected).load_data().filter(None, 30)
     options = {"metadata": metadata, "proj": False, "decim": 2}
     return mne.Epochs(raw, events, {"a/x": 1, "b": 2}, -0.2, 0.8, **options)
 
@@ -66,7 +67,7 @@ def assert_same_surroundings(inst, original):
     assert_allclose(inst.get_data(), original.get_data(), atol=1e-18)
     for key in ("ch_names", "sfreq", "lowpass", "meas_date", "bads", "dig"):
         assert inst.info[key] == original.info[key]
-    assert [proj["active"] for proj in inst.info["projs"]] == [False]
+    assert [proj["active"] for proj in inst.info["projs"]] == [original.proj]
     for name in ("onset", "duration"):
         ours, theirs = (getattr(each.annotations, name) for each in (inst, original))
         assert_allclose(ours, theirs, atol=1e-6)
@@ -147,7 +148,8 @@ def test_short_stretches_and_dropouts_are_annotated_and_chain():
 
 def test_missing_modes_are_zero_counted_and_chain():
     data = noise(3, 3, 400)
-    data[:, 2], data[1, 0] = np.linspace(0, 1, 400), np.linspace(0, 1, 400)
+    data[:, 2] = np.linspace(0, 1, 400)
+    data[1, 0] = np.cumsum(np.abs(noise(400)))  # it only rises, but is no smooth fill
     modes = mps.compute_modes(make_epochs(data), "sift", max_modes=3)
     assert_array_equal(modes.n_modes, [[3, 3, 0], [0, 3, 0], [3, 3, 0]])
     assert not modes.get_data()[1, 0].any()
@@ -267,8 +269,8 @@ def test_spectra_keep_channels_that_are_not_data():
 
 
 def test_format_version_1_still_opens():
-    """The file holds ``compute_modes(rich_epochs(), max_modes=2)``."""
-    modes, epochs = mps.read_modes(VERSION_1), rich_epochs().load_data()
+    """The file holds two modes of ``rich_epochs``, with the projector pending."""
+    modes, epochs = mps.read_modes(VERSION_1), rich_epochs(projected=False).load_data()
     assert modes.method == "multivariate"
     assert modes.get_data().shape == (3, 3, 2, 101)
     assert_same_surroundings(modes.to_mne(residual=True), epochs)

@@ -49,7 +49,7 @@ def test_multivariate_equals_the_plain_reference(n_channels):
 def test_tiles_of_a_long_signal_join_into_the_plain_splines(tile, monkeypatch):
     monkeypatch.setattr(_joint, "_TILE", tile)
     data = noise(2, 2500)
-    data[:, 900:1300] = np.linspace(data[:, 900], data[:, 1299], 400).T  # no knots here
+    data[:, 900:1300] = np.cumsum(np.abs(noise(400))) * [[1], [-1]]  # no knots here
     data[:, 1500:2000] = 1e-5 * (np.arange(500) % 2) + 0.01 * noise(2, 500)  # the most
     ours = modes_of(data, "bivariate", max_modes=2, n_sifts=2).get_data()
     expected = plain_modes(data, circle(16)[:8], 2, 2)

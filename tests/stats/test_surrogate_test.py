@@ -138,7 +138,8 @@ def test_maximum_is_not_ruled_by_a_higher_chance_level():
 def test_values_that_never_vary_are_not_significant():
     data = noise(8, 3, 100)
     data[:, :2] = data[0, 0]
-    result = run(make_epochs(data, 100), "plv", WAVELETS, over="trials")
+    with pytest.warns(RuntimeWarning, match="same signal"):
+        result = run(make_epochs(data, 100), "plv", WAVELETS, over="trials")
     assert (result.p_values.get_data("dense")[0, 1:] == 1).all()
 
 

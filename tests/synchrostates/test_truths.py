@@ -125,7 +125,9 @@ def test_a_group_model_gives_a_table_by_subject_and_state(data_dir):
     raws = [
         read(subject, name).crop(0, 20) for subject in (0, 1) for name in CONDITIONS
     ]
-    model = Synchrostates(Morlet("alpha"), 3, max_states=3, decim=25, rng=0).fit(raws)
+    model = Synchrostates(Morlet("alpha"), 3, max_states=3, decim=25, rng=0)
+    with pytest.warns(RuntimeWarning, match="bridged.*F4 and Fz"):  # in subject 0
+        model.fit(raws)
     assert model.centroids_.shape == (3, 19, 19)
     coverage = [model.predict(raw).to_data_frame().coverage for raw in raws]
     assert_allclose(np.mean(coverage, axis=0), model.weights_)

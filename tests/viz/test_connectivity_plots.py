@@ -46,7 +46,9 @@ def test_seed_map_is_mne_map_of_the_other_channels():
     image, _ = mne.viz.plot_topomap(
         values, mne.pick_info(INFO, others), res=128, show=False
     )
-    assert_allclose(shown(ax.images[0]), shown(image))
+    near = np.isfinite(shown(ax.images[0]))  # the rest is far from any channel
+    assert near.mean() > 0.3
+    assert_allclose(shown(ax.images[0])[near], shown(image)[near])
     assert_allclose(ax.images[0].get_clim(), (values.min(), values.max()))
     assert_allclose(drawn(ax, "seed").get_offsets(), XY[[3]])
     assert_allclose(drawn(ax, "mask").get_offsets(), XY[[1]])

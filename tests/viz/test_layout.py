@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import mne_phasesync as mps
 from mne_phasesync._results.selection import pick_names
 from mne_phasesync.viz._layout import draw_topomap, positioned_info, project_head
+from tests.helpers import noise
 from tests.viz.scenes import NAMES, placed_info, shown
 
 
@@ -47,3 +49,45 @@ def test_gradiometers_keep_their_sign():
     image = draw_topomap(plt.gca(), -np.ones(102), placed, cmap="RdBu", vlim=(-1, 1))
     assert np.nanmedian(shown(image)) == pytest.approx(-1)
     assert "grad" in info.get_channel_types()
+
+
+def draw(plot, names, unplaced=(), scale=1):
+    info = placed_info(names, "easycap-M1")
+    for channel in info["chs"]:
+        channel["loc"][:3] *= np.nan if channel["ch_name"] in unplaced else scale
+    raw = mne.io.RawArray(noise(len(names), 1000), info)
+    if plot == "states":
+        model = mps.Synchrostates(mps.Morlet(20), 2, decim=4, rng=0).fit(raw)
+        return model.plot_topomap().axes[0]
+    con = mps.compute_connectivity(raw, "plv", mps.Morlet(20), over="time")
+    return getattr(mps.viz, f"plot_connectivity_{plot}")(con, info).axes[0]
+
+
+@pytest.mark.parametrize("plot", ["head", "topomap", "states"])
+@pytest.mark.parametrize("names", ["C3 C4", "Fz Cz Pz", "C3 C4 P3 P4", "Fz C3 C4 Pz"])
+def test_few_or_symmetric_electrodes_are_drawn(plot, names):
+    ax = draw(plot, names.split())
+    assert len(ax.collections[0].get_offsets()) == len(names.split())
+
+
+@pytest.mark.parametrize("plot", ["head", "topomap", "states"])
+def test_the_figure_names_the_channels_without_a_position_once(plot):
+    ax = draw(plot, ["Fz", "C3", "Cz", "C4", "Pz"], unplaced=["C3", "Pz"])
+    notes = [text.get_text() for each in ax.figure.axes for text in each.texts]
+    assert notes == ["No position, so not shown: C3, Pz"]
+    assert len(ax.collections[0].get_offsets()) == 3
+
+
+def test_only_the_scalp_near_an_electrode_is_coloured():
+    ax = draw("topomap", ["Fp1", "Fp2", "AF3", "AF4", "Fz"])
+    blank = np.ma.getmaskarray(ax.images[0].get_array())
+    assert blank[:56].all()
+    assert not blank[90:110, 50:78].any()
+
+
+def test_positions_in_millimetres_are_drawn_as_in_metres():
+    names = ["Fz", "C3", "Cz", "C4", "Pz"]
+    one, other = (draw("topomap", names, scale=scale) for scale in (1, 1000))
+    assert_allclose(
+        other.collections[0].get_offsets(), one.collections[0].get_offsets()
+    )

@@ -1,0 +1,128 @@
+"""Stretches with far too little fast activity to be EEG.
+
+Filters and resampling turn a dropout, a rail or an interpolated gap into a smooth curve.
+No two of its samples are equal, but it hardly bends from one sample to the next.
+"""
+
+from functools import cached_property
+from math import ceil
+
+import numpy as np
+from scipy import ndimage
+
+from .._utils.jit import kernel
+from .._utils.memory import CACHED_VALUES, HELD_VALUES, blocks
+from .signals import Signals
+from .windows import Segment
+
+AHEAD = 3  # further samples that a bend reads
+FAINT = 1e-8  # of the usual bend; no amplifier resolves so little
+
+_STEP_SECONDS = 0.1
+_STEP_SAMPLES = 8  # the least, for low sampling rates
+_LEAST_STEPS = 2
+_LEAST_FADES = 5  # a narrow band fades by itself, for about 1 / bandwidth at a time
+_QUIET = 0.05  # of a channel's usual bend
+_FADING = 0.25  # a filter's ringing, which lines a quiet stretch, stays below this
+_LIVELY = 0.95  # the quantile that shows a channel's EEG even if it is mostly quiet
+_WHITE = 0.3  # nearby samples of noise correlate less, and those of any ringing more
+
+
+class Bends:
+    """The size of each channel's second differences, in steps of a tenth of a second.
+
+    Neighbouring ones are added first, which cancels the ripple that resampling leaves.
+    """
+
+    def __init__(self, signals: Signals) -> None:
+        self._signals = signals
+        self.step = max(round(_STEP_SECONDS * signals.sfreq), _STEP_SAMPLES)
+        counts = [max(0, part.length - AHEAD) // self.step for part in signals.segments]
+        self._bounds = np.cumsum([0, *counts])
+        self._sizes = np.zeros((signals.n_channels, self._bounds[-1]), np.float32)
+
+    def add(self, data: np.ndarray, position: int, offset: int) -> None:
+        """Take (segment, channel, time) samples that begin ``offset`` into a segment."""
+        places = self._bounds[position : position + len(data)] + offset // self.step
+        _measure(data, self.step, places, self._sizes)
+
+    @cached_property
+    def levels(self) -> np.ndarray:
+        """Each channel's median bend, and that of its lively steps. Add all first."""
+        count = self._sizes.shape[1]
+        if not count:
+            return np.zeros((2, len(self._sizes)))
+        ranks = [count // 2, int(_LIVELY * count)]
+        rows = blocks(0, len(self._sizes), HELD_VALUES // count)
+        return np.hstack([np.sort(self._sizes[slice(*at)])[:, ranks].T for at in rows])
+
+    def find_quiet(self, rounding: np.ndarray) -> list[tuple[int, Segment]]:
+        """List each channel's quiet stretches, with the ringing beside them.
+
+        A channel that never bends by more than its ``rounding`` has none.
+        """
+        medians, lively = self.levels
+        # A channel that is quiet most of the time is judged by the others.
+        usual = np.maximum(medians, np.minimum(lively, np.median(medians)))
+        least = self._least_steps()
+        suspects = self._sizes.min(axis=1, initial=np.inf) < _QUIET * usual
+        found = []
+        for channel in np.flatnonzero(suspects & (lively > rounding)).tolist():
+            sizes = self._sizes[channel]
+            level = usual[channel]
+            quiet = np.flatnonzero(sizes < _QUIET * level)
+            for position in np.unique(
+                np.searchsorted(self._bounds, quiet, "right") - 1
+            ):
+                own = sizes[self._bounds[position] : self._bounds[position + 1]] / level
+                segment = self._signals.segments[position]
+                for where in _stretches(own, segment, self.step, least):
+                    if not self._holds_signal(channel, where, level):
+                        found.append((channel, where))
+        return found
+
+    def _holds_signal(self, channel: int, where: Segment, level: float) -> bool:
+        """Tell faint white noise, or a tone at half the sampling rate, from a fill."""
+        margin = min(self.step + AHEAD, where.length // 3)
+        start = where.start + margin
+        stop = min(where.stop - margin, start + CACHED_VALUES)
+        samples = self._signals.read_epochs([where.epoch], start, stop, [channel])[0, 0]
+        bend = np.abs(np.diff(samples, 2)).mean()
+        if not FAINT * level < bend < level:
+            return bool(bend >= level)
+        samples -= samples.mean()
+        products = np.array([samples[lag:] @ samples[:-lag] for lag in (1, 2, 3)])
+        return bool(np.abs(products).max() < _WHITE * (samples @ samples))
+
+    def _least_steps(self) -> int:
+        info = self._signals.reader.info
+        bandwidth = (info["lowpass"] or np.inf) - (info["highpass"] or 0)
+        seconds = _LEAST_FADES / bandwidth if bandwidth > 0 else 0
+        return max(_LEAST_STEPS, ceil(seconds * self._signals.sfreq / self.step))
+
+
+def _stretches(
+    sizes: np.ndarray, segment: Segment, step: int, least: int
+) -> list[Segment]:
+    """Find the faded runs of a segment's relative bends that have a quiet core."""
+    cores = ndimage.binary_erosion(sizes < _QUIET, np.ones(least, bool))
+    stretches = []
+    for (steps,) in ndimage.find_objects(ndimage.label(sizes < _FADING)[0]):
+        if cores[steps].any():  # it begins and ends somewhere in the steps beside
+            start = segment.start + max(0, steps.start - 1) * step
+            stop = segment.start + (steps.stop + 1) * step + AHEAD
+            stop = segment.stop if steps.stop + 1 >= len(sizes) else stop
+            stretches.append(Segment(segment.epoch, start, stop))
+    return stretches
+
+
+@kernel(fastmath=True)
+def _measure(data: np.ndarray, step: int, places: np.ndarray, out: np.ndarray) -> None:
+    for segment in range(data.shape[0]):
+        for channel in range(data.shape[1]):
+            for index in range((data.shape[2] - AHEAD) // step):
+                part = data[segment, channel, index * step : (index + 1) * step + AHEAD]
+                total = 0.0
+                for at in range(step):
+                    total += abs(part[at] - part[at + 1] - part[at + 2] + part[at + 3])
+                out[channel, places[segment] + index] = total / step

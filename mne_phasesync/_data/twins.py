@@ -1,0 +1,68 @@
+"""Channels that carry one signal: copies, and electrodes bridged by gel."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._utils.checks import list_names
+from .._utils.log import warn
+from .info import holds_sources
+from .signals import Signals
+
+_MOST_CHANNELS = 512
+_PROBES = 8  # stretches, spread over the recording
+_PROBED_SAMPLES = 128
+_LEAST_SAMPLES = 32
+_COPY = 1e-6  # 1 - r^2 of two channels that differ by a gain, an offset and rounding
+_BRIDGE = 0.004  # of the median pair's electrical distance
+
+
+def find_twins(signals: Signals, bridge: float = _BRIDGE) -> list[tuple[str, str]]:
+    """List the pairs of channels that are far more alike than the others are.
+
+    The electrical distance of two channels is the variance of their difference (Tenke
+    and Kayser 2001). No common reference changes it.
+    """
+    n_channels = signals.n_channels
+    if not 2 < n_channels <= _MOST_CHANNELS or holds_sources(signals.reader.info):
+        return []
+    slopes = _probe(signals)
+    if slopes.shape[1] < _LEAST_SAMPLES:
+        return []
+    products = slopes @ slopes.T
+    power = products.diagonal()
+    types = np.array(signals.reader.info.get_channel_types())[signals.picks]
+    pairs = np.triu(np.outer(power > 0, power > 0), 1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        unshared = 1 - (products / power) * (products / power[:, None])
+    twins = pairs & (unshared < _COPY)
+    if twins.sum() == pairs.sum():  # one signal in all channels is a simulation
+        return []
+    electrodes = pairs & np.outer(types == "eeg", types == "eeg")
+    if electrodes.any():
+        distances = power + power[:, None] - 2 * products
+        close = distances < bridge * np.median(distances[electrodes])
+        twins |= electrodes & close & (unshared < 0.5)  # not merely both faint
+    names = signals.ch_names
+    return [(names[one], names[other]) for one, other in np.argwhere(twins)]
+
+
+def warn_of_twins(twins: Sequence[tuple[str, str]]) -> None:
+    """Warn of pairs whose synchrony is about to be measured."""
+    if twins:
+        listed = list_names((" and ".join(pair) for pair in twins), 5)
+        warn(
+            "Some channels carry the same signal, as duplicates or bridged electrodes do: "
+            f"{listed}. Their synchrony is not the brain's. Add one of each pair to "
+            "info['bads']."
+        )
+
+
+def _probe(signals: Signals) -> np.ndarray:
+    """Return (channel, sample) changes over 20 ms, which mind neither drift nor hiss."""
+    lag = max(1, round(0.02 * signals.sfreq))
+    length = min(signals.longest, _PROBED_SAMPLES * lag)
+    parts = [
+        signals.read(*where)[:, ::lag] for where in signals.spread(length, _PROBES)
+    ]
+    return np.hstack(np.diff(parts))
