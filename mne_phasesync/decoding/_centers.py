@@ -76,6 +76,6 @@ def check_recenterable(
         warn(
             "Recentring assumes that each group has every class in about equal shares, "
             f"which fails for {list_names(names[uneven].tolist())}. Their mean lies nearer "
-            "the commoner class, which can raise or lower the score. Crop the recordings "
-            "to equal lengths, and leave out groups that lack a class."
+            "the commoner class, so that a classifier can beat chance without any effect. "
+            "Crop the recordings to equal lengths, and leave out groups that lack a class."
         )
