@@ -52,7 +52,7 @@ def open_signals(
             return open_signals(
                 signals.reader, usable.ch_names, min_channels=min_channels
             )
-    usable = usable.keep(_without_constant(signals, found))
+    usable = _without_bursts(usable.keep(_without_constant(signals, found)), found)
     return replace(usable, twins=find_twins(usable))
 
 
@@ -223,6 +223,24 @@ def _without_constant(signals: Signals, found: Findings) -> list[Segment]:
         raise ValueError(f"{problem} No data are left without them. {advice}")
     warn(f"{problem} {fate}. {advice}")
     return left
+
+
+def _without_bursts(signals: Signals, found: Findings) -> Signals:
+    left = (
+        without_stretches(signals, found.bursts) if found.bursts else signals.segments
+    )
+    if left == signals.segments:
+        return signals
+    times = list_names((_describe(signals, where) for where in found.bursts), 3)
+    fate = (
+        "These times are left out" if signals.continuous else "Such epochs are left out"
+    )
+    warn(
+        f"Most channels burst at an end of the data, as a filter makes them do: {times}. "
+        f"{fate if left else 'That looks like synchrony'}. Filter longer data, and crop "
+        "them afterwards."
+    )
+    return signals.keep(left or signals.segments)
 
 
 def _describe(signals: Signals, where: Segment) -> str:

@@ -88,6 +88,11 @@ def name_projectors(projectors: list[Any]) -> str:
     return list_names((repr(each["desc"]) for each in projectors), 3)
 
 
+def is_filtered(info: mne.Info) -> bool:
+    """Tell whether the data have passed a high-pass or a low-pass filter."""
+    return bool(info["highpass"] > 0 or info["lowpass"] < info["sfreq"] / 2)
+
+
 def outside_pass_band(info: mne.Info, freqs: np.ndarray) -> str | None:
     """Say which frequencies the data's filters have taken away, if any."""
     low = info["highpass"] or 0.0

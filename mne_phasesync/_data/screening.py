@@ -1,13 +1,14 @@
 """One pass over the samples, for what would make phases meaningless."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import ceil
 
 import numpy as np
 
 from .._utils.jit import kernel
 from .._utils.memory import CACHED_VALUES, HELD_VALUES, blocks
+from .history import is_filtered
 from .quiet import AHEAD, FAINT, Bends
 from .signals import Signals
 from .tfr import TFRReader
@@ -28,6 +29,9 @@ class Findings:
     peaks: np.ndarray  # each channel's largest magnitude
     varies: np.ndarray  # false for a flat channel
     constant: list[tuple[int, Segment]]  # (channel, stretch), constant or filled in
+    bursts: list[Segment] = field(
+        default_factory=list
+    )  # a filter's, at the data's ends
     not_finite: tuple[np.ndarray, Segment] | None = None  # (channels, first sample)
 
 
@@ -45,7 +49,9 @@ def screen(signals: Signals) -> Findings:
     if not isinstance(signals.reader, TFRReader):  # one band fades by itself
         quiet = bends.find_quiet(_ROUNDING * found.peaks)
         found.constant += _not_yet_known(quiet, found, bends.step)
-        found.varies &= ~_holds_only_rounding(signals, bends.levels[1])
+        if is_filtered(signals.reader.info):
+            found.varies &= ~_holds_only_rounding(signals, bends.levels[1])
+            found.bursts = bends.find_bursts()
     return found
 
 
@@ -95,10 +101,8 @@ def _not_yet_known(
 def _holds_only_rounding(signals: Signals, bends: np.ndarray) -> np.ndarray:
     """Mark what a filter leaves of dead channels, beside those of their type."""
     faint = np.zeros(len(bends), bool)
-    info = signals.reader.info
-    filtered = info["highpass"] > 0 or info["lowpass"] < signals.sfreq / 2
-    if filtered and bends.min() < FAINT * bends.max():
-        types = np.array(info.get_channel_types())[signals.picks]
+    if bends.min() < FAINT * bends.max():
+        types = np.array(signals.reader.info.get_channel_types())[signals.picks]
         for kind in set(types):
             alike = types == kind
             faint[alike] = bends[alike] < FAINT * np.median(bends[alike])

@@ -114,11 +114,18 @@ def of_trials(signals: Signals) -> Iterator[Finding]:
 
 
 def of_screening(signals: Signals, found: Findings) -> Iterator[Finding]:
-    """Yield flat channels, and stretches that are dead or filled in."""
+    """Yield flat channels, filters' bursts, and dead or filled stretches."""
     names = np.array(signals.ch_names)
     if not found.varies.all():
         advice = "Dead or railed, so analyses leave them out. Add them to info['bads']."
         yield Finding("flat", advice, names[~found.varies].tolist())
+    if found.bursts:
+        yield Finding(
+            "filter edge",
+            "Most channels burst at an end of the data, as a filter makes them do. "
+            "Analyses leave these times out. Filter longer data, and crop them afterwards.",
+            times=in_seconds(signals, found.bursts),
+        )
     if dead := [(row, where) for row, where in found.constant if found.varies[row]]:
         yield Finding(
             "dropout",

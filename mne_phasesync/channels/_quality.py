@@ -123,7 +123,7 @@ def _of_samples(signals: Signals, band: tuple[float, float]) -> Iterator[Finding
         found = examine(signals)
     yield from of_screening(signals, found)
     dead = [where for row, where in found.constant if found.varies[row]]
-    if found.varies.any() and (left := without_stretches(signals, dead)):
+    if found.varies.any() and (left := without_stretches(signals, dead + found.bursts)):
         signals = replace(signals, peaks=found.peaks, segments=left)
         signals = signals.select(np.flatnonzero(found.varies))
         yield from find_excursions(signals)

@@ -58,7 +58,8 @@ def plot_patterns(
                 ax, values, info, cmap=scale.cmap, vlim=scale.vlim, sphere=sphere
             )
         else:
-            _draw_pairs(ax, head, cell, names, n_connections, scale)
+            placed = cell[["seed", "target"]].isin(head.names).all(axis=1)
+            _draw_pairs(ax, head, cell[placed], head.names, n_connections, scale)
         strength = np.sqrt(np.mean(cell["pattern"] ** 2))
         ax.set_title(plain(f"{measure}\n{band}, rms {strength:.2f}"), fontsize="medium")
     scale.add_bar(panels, shrink=min(1, 2 / len(measures)))

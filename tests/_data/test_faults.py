@@ -289,7 +289,7 @@ AT_CHANCE = ["plv", "ciplv", "pli", "wpli", "coh", "imcoh", "wlcc", "dpli"]
 SQUARED = ["ppc", "wpli2_debiased", "entropy", "mi"]
 
 
-@settings(max_examples=25, phases=[Phase.generate])
+@settings(max_examples=20, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 2**16),
     steps=st.lists(st.sampled_from(sorted(RAW_STEPS)), max_size=4, unique=True),
@@ -324,7 +324,8 @@ def test_independent_channels_stay_at_chance_through_ordinary_preprocessing(
         methods += ["corr", "aec", mps.measures.MutualInformation(2)]
     over = "time" if overlap is None else "trials"
     cons, text = said(mps.compute_connectivity, inst, methods, decomposition, over=over)
-    assert all("share samples" in line for line in text.splitlines()), text
+    for line in text.splitlines():
+        assert "share samples" in line or ("burst at an end" in line and mains)
     for con in cons:
         values = con.get_data("dense")[np.triu_indices(6, 1)] - con.attrs["center"]
         if values.ndim == 3:

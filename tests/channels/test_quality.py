@@ -17,6 +17,10 @@ def changed(where, values):
     return make_raw(data)
 
 
+def with_mains(rows, amplitude):
+    return changed(rows, lambda x: x + amplitude * np.sin(2 * np.pi * 50 * TIMES + 1))
+
+
 def sound():
     return make_raw(noise(8, len(TIMES)))
 
@@ -47,7 +51,7 @@ FAULTS = {
         None,
     ),
     "mains": (
-        lambda: changed(np.s_[:2], lambda x: x + 1e-5 * np.sin(2 * np.pi * 50 * TIMES)),
+        lambda: with_mains(np.s_[:2], 1e-5),
         ["C0", "C1"],
         None,
     ),
@@ -64,6 +68,7 @@ FAULTS = {
     "not EEG": (lambda: sound().rename_channels({"C0": "Leg L"}), ["Leg L"], None),
     "no position": (placed, ["C0", "C7"], None),
     "position unit": (lambda: placed(1000).pick(range(1, 7)), [], None),
+    "filter edge": (lambda: with_mains(np.s_[:], 1e-3).filter(None, 30), [], None),
     "splice": (spliced, [], 5),
     "overlap": (lambda: mne.make_fixed_length_epochs(sound(), 2, overlap=1), [], None),
 }
