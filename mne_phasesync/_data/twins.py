@@ -65,4 +65,4 @@ def _probe(signals: Signals) -> np.ndarray:
     parts = [
         signals.read(*where)[:, ::lag] for where in signals.spread(length, _PROBES)
     ]
-    return np.hstack(np.diff(parts))
+    return np.hstack([np.diff(part) for part in parts])
