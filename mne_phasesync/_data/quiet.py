@@ -1,8 +1,7 @@
 """Stretches with far too little fast activity to be EEG.
 
 Filters and resampling turn a dropout, a rail or an interpolated gap into a smooth curve.
-No two of its samples are equal, but it hardly bends from one sample to the next. The
-same measure shows the opposite fault: the burst with which a filter starts and stops.
+No two of its samples are equal, but it hardly bends from one sample to the next.
 """
 
 from functools import cached_property
@@ -25,9 +24,6 @@ _LEAST_STEPS = 2
 _LEAST_FADES = 5  # a narrow band fades by itself, for about 1 / bandwidth at a time
 _QUIET = 0.05  # of a channel's usual bend
 _FADING = 0.25  # a filter's ringing, which lines a quiet stretch, stays below this
-_BURST = 6.0  # times the usual bend, at an end of filtered data
-_SETTLED = 2.0
-_MOST_BURST_STEPS = 100
 _LIVELY = 0.95  # the quantile that shows a channel's EEG even if it is mostly quiet
 _WHITE = 0.3  # nearby samples of noise correlate less, and those of any ringing more
 
@@ -83,30 +79,6 @@ class Bends:
                 for where in _stretches(own, segment, self.step, least):
                     if not self._holds_signal(channel, where, level):
                         found.append((channel, where))
-        return found
-
-    def find_bursts(self) -> list[Segment]:
-        """List the ends of segments at which most channels are far too lively."""
-        medians, _ = self.levels
-        starts = self._bounds[:-1]
-        stops = self._bounds[1:]
-        long_enough = np.flatnonzero(stops - starts > 2 * _LEAST_STEPS)
-        if not (moving := medians > 0).any():
-            return []
-
-        def loudness(steps: np.ndarray) -> np.ndarray:
-            sizes = self._sizes[:, steps][moving]
-            return np.median(sizes / medians[moving, None], axis=0)
-
-        found = []
-        for ends, inwards in (starts, 1), (stops - 1, -1):
-            for at in long_enough[loudness(ends[long_enough]) > _BURST]:
-                reach = min((stops[at] - starts[at]) // 2, _MOST_BURST_STEPS)
-                loud = loudness(ends[at] + inwards * np.arange(reach)) > _SETTLED
-                length = (int(np.argmin([*loud, False])) + 1) * self.step
-                epoch, start, stop = self._signals.segments[at]
-                span = (start, start + length) if inwards > 0 else (stop - length, stop)
-                found.append(Segment(epoch, *span))
         return found
 
     def _holds_signal(self, channel: int, where: Segment, level: float) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._utils.jit import kernel
 from .._utils.memory import CACHED_VALUES, HELD_VALUES, blocks
+from .bursts import find_bursts
 from .history import is_filtered
 from .quiet import AHEAD, FAINT, Bends
 from .signals import Signals
@@ -51,7 +52,7 @@ def screen(signals: Signals) -> Findings:
         found.constant += _not_yet_known(quiet, found, bends.step)
         if is_filtered(signals.reader.info):
             found.varies &= ~_holds_only_rounding(signals, bends.levels[1])
-            found.bursts = bends.find_bursts()
+            found.bursts = find_bursts(signals)
     return found
 
 

@@ -21,7 +21,9 @@ _SAME_PLACE = 1e-6  # metres
 FEWEST_FOR_A_MAP = 2
 _RESOLUTION = 128
 _MARGIN = 1.04
-_REACH = 0.55  # of the head's radius: a little more than between neighbouring 10-20 sites
+_REACH = (
+    0.55  # of the head's radius: a little more than between neighbouring 10-20 sites
+)
 _NUDGE = 1e-4  # metres
 
 
