@@ -15,6 +15,7 @@ from .._results.layout import Container
 from .._results.quantities import Quantity
 from .._results.results import Axes, Results
 from .._utils.checks import check_dtype
+from .._utils.log import warn_if_unused
 from .._utils.threads import Workers
 from ..decomposition._coefficients import Coefficients, lengths_of
 from ..decomposition._decompose import decompose, require_convolution
@@ -194,6 +195,8 @@ class Job:
             self.request.measures, self._counts, coefficients.freqs, advice
         )
         coefficients.warn_if_short()
+        if not (self.windowed or self.by_sample):
+            warn_if_unused("without a time axis", decim=(self.request.decim, 1))
         if self.request.over == "trials":
             warn_if_trials_repeat(coefficients, self._lengths[0])
         if self._drop_edges:

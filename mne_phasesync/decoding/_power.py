@@ -12,7 +12,7 @@ from .._data.signals import Signals
 from .._data.trend import detrend
 from .._utils.checks import check_count, check_option, check_positive
 from .._utils.docs import fill_doc
-from .._utils.log import Verbose
+from .._utils.log import Verbose, warn
 from ..decomposition._bands import check_below_nyquist
 from ..decomposition._hilbert import Bands, check_bands
 from ._base import FixedFeatures, place_known
@@ -114,7 +114,7 @@ class BandPowerFeatures(FixedFeatures):
             check_count("detrend (or None)", self.detrend, 0)
         bands = dict(check_bands(self.bands))
         used = self._count_samples("window", self.window, self._span[1] - self._span[0])
-        length = self._count_samples("segment", self.segment, used)
+        length = self._count_segment(used)
         first = (self._n_times - used) // 2
         self._kept = slice(first, first + used - used % length)
         self._bins = [self._find_bins(*band, length) for band in bands.items()]
@@ -124,6 +124,17 @@ class BandPowerFeatures(FixedFeatures):
         name = "relative_power" if self.relative else "power"
         name = f"log_{name}" if self.log else name
         return [f"{name}|{band}|{ch}" for band in bands for ch in self.ch_names_]
+
+    def _count_segment(self, used: int) -> int:
+        if self.segment is None:
+            return used
+        if round(check_positive("segment", self.segment) * self._sfreq) > used:
+            warn(
+                f"The windows last {used / self._sfreq:g} s, less than a periodogram's "
+                f"{self.segment:g} s, so each is taken whole. Pass None for that length."
+            )
+            return used
+        return self._count_samples("segment", self.segment, used)
 
     def _count_samples(self, name: str, seconds: float | None, most: int) -> int:
         if seconds is None:

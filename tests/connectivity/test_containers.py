@@ -172,3 +172,9 @@ def test_data_that_do_not_suit_the_call(epochs):
     raw.set_annotations(mne.Annotations(30, 1, "BAD"))
     with pytest.raises(ValueError, match="Every window touches"):
         mps.compute_connectivity(raw, "plv", MORLET, over="time", window=40)
+
+
+def test_decim_without_a_time_axis_is_announced():
+    epochs = make_epochs(noise(2, 2, 600))
+    with pytest.warns(RuntimeWarning, match="decim has no effect"):
+        mps.compute_connectivity(epochs, "plv", mps.Morlet(30), over="time", decim=4)

@@ -12,7 +12,7 @@ import mne_phasesync as mps
 from mne_phasesync import decoding
 from mne_phasesync.decoding._tangent import TangentSpace
 from tests import reference
-from tests.helpers import noise
+from tests.helpers import make_epochs, noise
 
 INFO = mne.create_info(["FP1", "FP2", "C3", "C4", "O1", "O2"], 250, "eeg")
 BANDS = [(0.1, 4), (4, 7), (7, 10), (10, 13), (13, 18), (18, 30), (30, 70)]
@@ -269,3 +269,17 @@ def test_refusals():
         TangentSpace(1).fit(np.zeros((3, 6))).get_feature_names_out()
     with pytest.raises(ValueError, match="Every training window"):
         TangentSpace(1).fit(np.full((3, 6), np.nan))
+
+
+def test_windows_shorter_than_a_periodogram_are_taken_whole():
+    epochs = make_epochs(noise(4, 2, 180))
+    options = {"fmin": 8, "fmax": 12, "picks": [0]}
+    usual = mps.decoding.make_consciousness_pipeline(
+        epochs.info, "periodogram", **options
+    )
+    whole = mps.decoding.make_consciousness_pipeline(
+        epochs.info, "periodogram", window=None, **options
+    )
+    with pytest.warns(RuntimeWarning, match="taken whole"):
+        found = usual[0].fit_transform(epochs)
+    assert np.array_equal(found, whole[0].fit_transform(epochs))
