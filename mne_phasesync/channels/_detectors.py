@@ -59,13 +59,13 @@ class Excerpt:
         if doubtful := set(find_twins(self.signals, _MAYBE_BRIDGED)) - set(twins):
             # MNE's limit is in volts, so alone it finds bridges in all faint data.
             twins += sorted(doubtful.intersection(self._bridged_by_mne()))
-        if twins:
+        if involved := set().union(*twins):
             yield Finding(
                 "duplicate or bridge",
                 f"{list_names((' and '.join(pair) for pair in twins), 8)} carry the same "
                 "signal, so their synchrony is not the brain's. Add one of each pair to "
                 "info['bads'].",
-                [name for name in self.signals.ch_names if name in set().union(*twins)],
+                [name for name in self.signals.ch_names if name in involved],
             )
 
     def _bridged_by_mne(self) -> list[tuple[str, str]]:
