@@ -40,7 +40,7 @@ mps.viz.plot_connectivity_topomap(lag, epochs.info, fmin=20, fmax=20, times=[-0.
 # %%
 # As an Evoked, a seed's values work with everything in MNE that takes one.
 evoked = mps.to_evoked(plv, epochs.info, fmin=18, fmax=22, tmin=-0.8, tmax=0.8)
-evoked.plot(scalings=1, units="PLV", titles="Locking to Oz, 18-22 Hz", exclude="bads")
+evoked.plot(titles="Locking to Oz, 18-22 Hz", exclude="bads")
 
 # %%
 # Over time, each epoch has its own values, so they can enter MNE's cluster test. When does

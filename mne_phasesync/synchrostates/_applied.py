@@ -12,7 +12,7 @@ from .._utils.log import Verbose, verbosity
 from .._utils.rng import Seed, make_rng
 from ._confidence import held_out_score
 from ._fitting import Search
-from ._inputs import as_list, is_group
+from ._inputs import as_list, is_group, join_single_epochs
 from ._labelling import segment
 from ._networks import state_networks
 from ._patterns import pack
@@ -90,6 +90,32 @@ class AppliedStates(PlottedStates):
         with verbosity(self.verbose):
             source = self._open(inst, keep_edges=True)
             return similarities(source, self._sorted_centroids(), self.n_jobs)
+
+    def score(
+        self, inst: RecordingOrTFR | list[RecordingOrTFR], y: Any = None
+    ) -> float:
+        """Score the states on data that they were not found in, for a grid search.
+
+        For a trial average it is the mean correlation of each trial's patterns with the
+        sequence of centroids that the other trials give. That is about 0 if nothing is
+        locked to the event, and stops rising at the number of states that repeat. For a
+        Raw and single trials it is the share of the patterns' variance that the states
+        hold. That keeps rising with their number, so choose it with ``n_states="cv"``.
+
+        Parameters
+        ----------
+        %(inst_or_tfr)s
+            Or a list of recordings, whose scores are averaged. Edge zones never count.
+        %(y)s
+
+        Returns
+        -------
+        float
+            Higher is better, and one state scores 0.
+        """
+        with verbosity(self.verbose):
+            recordings = as_list(join_single_epochs(inst))
+            return float(np.mean([self._held_out_score(each) for each in recordings]))
 
     def connectivity(
         self, inst: RecordingOrTFR, *, segmentation: Segmentation | None = None

@@ -1,5 +1,6 @@
 """The estimator: a thin shell over the array functions beside it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Self
 
@@ -8,7 +9,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._data.adapters import RecordingOrTFR
+from .._data.adapters import RecordingOrTFR, adapt
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._results.files import FileName
@@ -21,9 +22,10 @@ from ._applied import AppliedStates
 from ._choosing import LEVEL, Evidence, cross_validate
 from ._contrasts import transform_patterns
 from ._fitting import Search, States, find_states
-from ._inputs import open_group, open_like
+from ._inputs import is_group, open_group, open_like, read_arrays
 from ._patterns import DIFFERENCES
 from ._resolution import warn_if_short
+from ._segmentation import Segmentation
 from ._source import PatternSource, name_order, require_freqs
 from ._storage import read_model, write_model
 from ._whitening import Whitening, check_whiten, whiten_sources
@@ -68,6 +70,10 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
     edges : "drop" | "keep"
         Whether to leave out the edge zones, whose phases draw on the padding. ``"cv"``
         chooses the number of states without them either way.
+    info : mne.Info | None
+        The channels and sampling rate of arrays. With it, every method also takes an
+        array of shape ([n_epochs,] n_channels, n_times), whose times start at 0, so that
+        the model can follow ``Scaler`` or ``FilterEstimator`` in a pipeline.
     %(picks)s %(tmin_tmax)s
     decim : int
         Keep the pattern at every ``decim``-th sample.
@@ -139,6 +145,7 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
     # What a model that was pickled before these settings existed has.
     whiten: bool | int = False
     edges = "drop"
+    info: mne.Info | None = None
     _tfr_freqs: list[float] | None = None  # of the TFR that it was fitted on
 
     def __init__(
@@ -151,6 +158,7 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
         difference: str = "circular",
         whiten: bool | int = False,
         edges: str = "drop",
+        info: mne.Info | None = None,
         picks: Picks = None,
         tmin: float | None = None,
         tmax: float | None = None,
@@ -168,6 +176,7 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
         self.difference = difference
         self.whiten = whiten
         self.edges = edges
+        self.info = info
         self.picks = picks
         self.tmin = tmin
         self.tmax = tmax
@@ -199,7 +208,7 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
     def _fit(self, inst: RecordingOrTFR | list[RecordingOrTFR], level: float) -> Self:
         search = self._search(make_rng(self.rng))
         with verbosity(self.verbose):
-            group = open_group(inst, self.picks)
+            group = open_group(read_arrays(inst, self.info), self.picks)
             sources = [self._source(signals) for signals in group]
             freqs = sources[0].coefficients.freqs
             for source in sources:
@@ -215,6 +224,23 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
             logger.info(f"Keeping {len(found.centroids)} synchrostates")
         self._tfr_freqs = freqs.tolist() if self.decomposition is None else None
         return self._adopt(found, group[0].info, whitening, evidence)
+
+    def fit_predict(self, inst: RecordingOrTFR, y: Any = None) -> Segmentation:
+        """Find the states of one recording, and label it.
+
+        Parameters
+        ----------
+        %(inst_or_tfr)s %(y)s
+
+        Returns
+        -------
+        Segmentation
+            As from :meth:`predict`.
+        """
+        if is_group(inst):
+            raise TypeError("Pass one recording. For a list, fit it and predict each.")
+        once: Any = adapt(inst) if isinstance(inst, Iterator) else inst
+        return self.fit(once).predict(once)
 
     def _adopt(
         self,
@@ -309,6 +335,7 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
     def _open(self, inst: RecordingOrTFR, **changes: Any) -> PatternSource:
         """Open new data for a fitted model."""
         self._check_unchanged()
+        inst = read_arrays(inst, self.info)
         source = self._source(open_like(inst, self.info_), **changes)
         if self._tfr_freqs is not None:
             require_freqs(source, self._tfr_freqs)

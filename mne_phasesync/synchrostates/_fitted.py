@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.info import resampled_info
+from .._results.unscaled import UnscaledEvoked
 from .._utils.checks import check_option
 from .._utils.docs import fill_doc
 from ._contrasts import (
@@ -149,7 +150,7 @@ class FittedStates:
     ) -> mne.EvokedArray:
         """Return the maps as an Evoked, with state i at i seconds.
 
-        MNE takes EEG channels for volts, so plot it with ``scalings=1``. It also
+        Its plots show the values as they are; a saved one needs ``scalings=1``. MNE
         interpolates phases as plain numbers, which :meth:`plot_topomap` does not.
 
         Parameters
@@ -165,7 +166,10 @@ class FittedStates:
         maps = self.get_maps(kind, relative=relative)
         comment = f"Synchrostates, {'relative ' * relative}{self._check_kind(kind)}"
         info = resampled_info(self.info_, 1.0)
-        return mne.EvokedArray(maps.T, info, comment=comment, verbose="error")
+        evoked = UnscaledEvoked(maps.T, info, comment=comment, verbose="error")
+        angles = self._check_kind(kind) in ("phase", "absolute")
+        evoked.label = "rad" if angles else self._check_kind(kind).capitalize()
+        return evoked
 
     def _check_kind(self, kind: str | None) -> str:
         check_is_fitted(self)

@@ -3,14 +3,17 @@
 from typing import Any
 
 import mne
+import numpy as np
 from mne.time_frequency import RawTFR
 
 from .._data.adapters import RecordingOrTFR, adapt, is_estimate_list
 from .._data.door import open_signals
 from .._data.history import warn_if_unlike
 from .._data.picks import Picks
+from .._data.reader import ArrayReader, Reader, Trials
 from .._data.signals import Signals
 from .._data.twins import warn_of_twins
+from .._results.selection import check_info
 from .._utils.checks import list_names
 from .._utils.log import warn
 
@@ -21,12 +24,51 @@ def as_list(insts: Any) -> list[Any]:
         return [insts]
     if not insts:
         raise ValueError("The list of recordings is empty. Pass Epochs or a Raw.")
-    if {True, False} == {isinstance(inst, mne.io.BaseRaw | RawTFR) for inst in insts}:
+    if {True, False} == set(map(_is_continuous, insts)):
         raise ValueError(
             "The list mixes Epochs and Raw, whose patterns are not comparable. Cut the "
             "Raw into epochs, or fit a model on each kind."
         )
     return list(insts)
+
+
+def _is_continuous(inst: object) -> bool:
+    if isinstance(inst, Reader):
+        return inst.trials is None
+    return isinstance(inst, mne.io.BaseRaw | RawTFR)
+
+
+def read_arrays(insts: Any, info: mne.Info | None) -> Any:
+    """Turn an array, or each in a list, into a recording. Anything else passes."""
+    if is_group(insts):
+        return [read_arrays(each, info) for each in insts]
+    if not isinstance(insts, np.ndarray):
+        return insts
+    if info is None:
+        raise TypeError(
+            "An array does not say its channels and sampling rate. Pass Epochs or Raw, "
+            "or give Synchrostates an info, such as info=epochs.info."
+        )
+    check_info(info)
+    n_channels = len(info.ch_names)
+    if insts.ndim not in (2, 3) or insts.shape[-2] != n_channels or not insts.size:
+        raise ValueError(
+            f"An array must have the shape ([n_epochs,] {n_channels}, n_times), with all "
+            f"the channels of info; got {insts.shape}."
+        )
+    if insts.ndim == 2:
+        return ArrayReader(insts[None], info, 0.0, None)
+    return ArrayReader(insts, info, 0.0, Trials.unlabelled(len(insts)))
+
+
+def join_single_epochs(insts: Any) -> Any:
+    """Undo what scikit-learn's splitters do to Epochs: cut them into a list."""
+    each = as_list(insts)
+    if len(each) > 1 and all(
+        isinstance(one, mne.BaseEpochs) and len(one.events) == 1 for one in each
+    ):
+        return mne.concatenate_epochs(each, verbose="error")
+    return insts
 
 
 def is_group(insts: object) -> bool:

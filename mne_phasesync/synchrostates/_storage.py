@@ -41,10 +41,12 @@ def write_model(
         "picks": None if settings["picks"] is None else info.ch_names,
         "rng": settings["rng"] if isinstance(settings["rng"], Integral) else None,
     }
+    of_arrays = settings.pop("info")
     state = {
         # JSON keeps the order of bands, and takes any text for a name.
         "settings": json.dumps(settings, default=np.generic.item),
         "info": json.dumps(info_state(info)),
+        "array_info": None if of_arrays is None else json.dumps(info_state(of_arrays)),
         "tfr_freqs": fitted.get("_tfr_freqs"),
         "n_samples_": fitted["n_samples_"],
         **{name: fitted[name] for name in _ARRAYS},
@@ -62,6 +64,8 @@ def read_model(fname: FileName, make: type) -> Any:
         freqs = state.get("tfr_freqs")
         model = make(None if freqs else _build_decomposition(fname, *spelt), **settings)
         model._tfr_freqs = freqs
+        if of_arrays := state.get("array_info"):
+            model.info = info_from_state(json.loads(of_arrays))
         for name in ("n_samples_", *_ARRAYS, *OPTIONAL_ATTRIBUTES):
             setattr(model, name, state[name])
         model.info_ = info_from_state(json.loads(state["info"]))
