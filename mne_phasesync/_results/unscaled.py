@@ -4,20 +4,17 @@ import textwrap
 from typing import Any
 
 import mne
+import numpy as np
 
 _BAR_FORMAT = "%.3g"  # MNE's single decimal would show most measures as 0.0
 _BAR_TITLE_WIDTH = 14  # characters
 
 
-def _bar_options(label: str) -> dict[str, Any]:
-    title = textwrap.fill(label, _BAR_TITLE_WIDTH, break_long_words=False)
-    return {"units": title, "cbar_fmt": _BAR_FORMAT}
-
-
 class UnscaledEvoked(mne.EvokedArray):
-    """An Evoked whose plots and tables show its values as they are, named ``label``."""
+    """An Evoked whose plots and tables show its values as they are."""
 
-    label = "Value"
+    label = "Value"  # along an axis
+    unit = "Value"  # above a colour bar, which has room for one short word
 
     def plot(self, *args: Any, **options: Any) -> Any:
         """Draw as :meth:`mne.Evoked.plot` does, without scaling."""
@@ -25,8 +22,7 @@ class UnscaledEvoked(mne.EvokedArray):
 
     def plot_image(self, *args: Any, **options: Any) -> Any:
         """Draw as :meth:`mne.Evoked.plot_image` does, without scaling."""
-        title = _bar_options(self.label)["units"]
-        return super().plot_image(*args, **self._unscaled(options, units=title))
+        return super().plot_image(*args, **self._unscaled(options, units=self.unit))
 
     def plot_topo(self, *args: Any, **options: Any) -> Any:
         """Draw as :meth:`mne.Evoked.plot_topo` does, without scaling."""
@@ -34,12 +30,12 @@ class UnscaledEvoked(mne.EvokedArray):
 
     def plot_topomap(self, *args: Any, **options: Any) -> Any:
         """Draw as :meth:`mne.Evoked.plot_topomap` does, without scaling."""
-        options = self._unscaled(options, **_bar_options(self.label))
+        options = self._unscaled(options, units=self.unit, cbar_fmt=_BAR_FORMAT)
         return super().plot_topomap(*args, **options)
 
     def animate_topomap(self, *args: Any, **options: Any) -> Any:
         """Animate as :meth:`mne.Evoked.animate_topomap` does, without scaling."""
-        options = self._unscaled(options, **_bar_options(self.label))
+        options = self._unscaled(options, units=self.unit, cbar_fmt=_BAR_FORMAT)
         return super().animate_topomap(*args, **options)
 
     def plot_joint(self, *args: Any, **options: Any) -> Any:
@@ -69,8 +65,9 @@ class UnscaledTFR(mne.time_frequency.AverageTFRArray):
         """Draw as :meth:`mne.time_frequency.AverageTFR.plot` does, with a named bar."""
         show = options.pop("show", True)
         figures = super().plot(*args, show=False, **options)
+        given = options.get("axes")  # whose figure may hold other plots
         for figure in figures:
-            self._name_bars(figure)
+            self._name_bars(figure.axes if given is None else np.ravel(given))
             if options.get("title") == "auto":
                 figure.suptitle(figure.get_suptitle().replace("Power", self.comment, 1))
         mne.viz.utils.plt_show(show)
@@ -81,16 +78,18 @@ class UnscaledTFR(mne.time_frequency.AverageTFRArray):
         show = options.pop("show", True)
         drawn = super().plot_joint(*args, show=False, **options)
         for figure in drawn if isinstance(drawn, list) else [drawn]:
-            self._name_bars(figure, _BAR_TITLE_WIDTH)
+            self._name_bars(figure.axes, _BAR_TITLE_WIDTH)
         mne.viz.utils.plt_show(show)
         return drawn
 
     def plot_topomap(self, *args: Any, **options: Any) -> Any:
         """Draw as :meth:`mne.time_frequency.AverageTFR.plot_topomap` does, likewise."""
-        return super().plot_topomap(*args, **_bar_options(self.comment) | options)
+        title = textwrap.fill(self.comment, _BAR_TITLE_WIDTH)
+        defaults = {"units": title, "cbar_fmt": _BAR_FORMAT}
+        return super().plot_topomap(*args, **defaults | options)
 
-    def _name_bars(self, figure: Any, width: int = 60) -> None:
-        for ax in figure.axes:
+    def _name_bars(self, axes: Any, width: int = 60) -> None:
+        for ax in axes:
             for drawing in (*ax.images, *ax.collections):
                 if drawing.colorbar and not drawing.colorbar.ax.get_ylabel():
                     drawing.colorbar.set_label(textwrap.fill(self.comment, width))

@@ -1,5 +1,6 @@
 """Connectivity by channel, as MNE's own objects."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -78,6 +79,8 @@ def to_evoked(
     values, info, notes = _by_channel(chosen, info, seed_channel, picks, ["times"])
     evoked = UnscaledEvoked(values[:, 0], info, verbose="error", **notes)
     evoked.label = chosen.quantity.label
+    unit = re.search(r"\((\w+)\)", evoked.label)  # as in "Phase lag (rad)"
+    evoked.unit = unit[1] if unit else chosen.quantity.method
     # Its tmin argument would round window centres to whole steps.
     return evoked.shift_time(chosen.times[0], relative=False)
 

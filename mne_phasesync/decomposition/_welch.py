@@ -12,7 +12,7 @@ from .._data.info import RATE_ROUNDING
 from .._data.signals import Rows, Signals
 from .._data.trend import detrend
 from .._data.windows import Segment
-from .._utils.memory import BLOCK_VALUES, HELD_VALUES, blocks
+from .._utils.memory import BLOCK_VALUES, CACHED_VALUES, HELD_VALUES, blocks
 from ._bands import check_below_nyquist
 from ._base import Spectral
 from ._coefficients import (
@@ -124,8 +124,10 @@ class Welch(Coefficients):
         own = data[..., : self._length] if cut.shape[2] == 1 else cut.copy()
         flat = detrend(own.reshape(-1, self._length), self._order)
         z = np.empty((len(self.freqs), len(flat), self.n_tapers), self.dtype)
-        for place, taper in enumerate(self._tapers):
-            z[..., place] = fft.rfft(flat * taper)[:, self._bins].T
+        # A few segments under all tapers at a time, which stay in the cache.
+        for low, high in blocks(0, len(flat), CACHED_VALUES // (2 * self._tapers.size)):
+            spectra = fft.rfft(flat[low:high, None] * self._tapers)
+            z[:, low:high] = spectra[..., self._bins].transpose(2, 0, 1)
         return Block(z.reshape(len(z), *data.shape[:2], -1).__getitem__, len(z))
 
 

@@ -168,7 +168,7 @@ class FittedStates:
         info = resampled_info(self.info_, 1.0)
         evoked = UnscaledEvoked(maps.T, info, comment=comment, verbose="error")
         angles = self._check_kind(kind) in ("phase", "absolute")
-        evoked.label = "rad" if angles else self._check_kind(kind).capitalize()
+        evoked.label = evoked.unit = "rad" if angles else self._check_kind(kind)
         return evoked
 
     def _check_kind(self, kind: str | None) -> str:

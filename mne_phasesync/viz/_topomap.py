@@ -123,7 +123,7 @@ def plot_connectivity_topomap(
             ax, head, is_seed[placed], (marked & ~is_seed)[placed], len(panels) > 1
         )
     words = [
-        f"Seed {seed}" if seed else "Strength",
+        f"Seed {seed}" if seed else chosen.summary.capitalize(),
         *describe(chosen, times=times is None),
     ]
     title = heading(words, None if mask is None else "Dots", maps.pooled)

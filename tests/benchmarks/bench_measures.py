@@ -33,7 +33,7 @@ def race(work, ours, peer, target, rounds=3):
     return results[ours].get_data("dense"), results[peer].get_data("dense")
 
 
-def speed(n_epochs):
+def envelopes_and_symbols(n_epochs):
     epochs = make_epochs(noise(n_epochs, 64, 1000), SFREQ)
     ours = partial(mps.compute_connectivity, epochs, edges="keep", n_jobs=1)
     alpha = mps.Morlet([10], detrend=None)
@@ -62,18 +62,20 @@ def speed(n_epochs):
     )
     close(found[:, *BELOW, 0], expected[:, *BELOW])
 
-    psi = partial(mne_connectivity.phase_slope_index, epochs, fmin=7.9, fmax=30.1)
+
+def slopes(n_epochs):
+    epochs = make_epochs(noise(n_epochs, 64, 1000), SFREQ)
+    ours = partial(mps.compute_connectivity, epochs, "psi", over="trials", n_jobs=1)
+    peer = partial(mne_connectivity.phase_slope_index, epochs, fmin=7.9)
+    wavelets = {"mode": "cwt_morlet", "cwt_freqs": FREQS, "fmax": 30.1}
     for name, decomposition, options in [
-        ("multitaper", mps.Multitaper(7.9, 30.1, detrend=0), {}),
-        (
-            "Morlet",
-            mps.Morlet(FREQS, detrend=None),
-            {"mode": "cwt_morlet", "cwt_freqs": FREQS},
-        ),
+        ("multitaper, 8-30 Hz", mps.Multitaper(7.9, 30.1, detrend=0), {"fmax": 30.1}),
+        ("multitaper, 8-12 Hz", mps.Multitaper(7.9, 12.1, detrend=0), {"fmax": 12.1}),
+        ("4 wavelets", mps.Morlet(FREQS, detrend=None), wavelets),
     ]:
-        call = partial(ours, "psi", decomposition, over="trials")
-        found, expected = race(f"psi, {name}", call, partial(psi, **options), 10, 2)
-        close(found[BELOW], expected[BELOW])
+        calls = partial(ours, decomposition), partial(peer, **options)
+        found, expected = race(f"psi, {name}", *calls, 10, 2)
+        assert_allclose(found[BELOW], expected[BELOW], rtol=0, atol=1e-8)
 
 
 def memory():
@@ -96,4 +98,6 @@ if __name__ == "__main__":
         if sys.argv[1:] == ["memory"]:
             memory()
         else:
-            speed(int(sys.argv[1]) if sys.argv[1:] else 30)
+            count = int(sys.argv[1]) if sys.argv[1:] else 30
+            envelopes_and_symbols(count)
+            slopes(count)

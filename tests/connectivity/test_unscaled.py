@@ -24,7 +24,7 @@ def check_true(figure):
     words = " ".join(each.get_text() for each in figure.findobj(Text)).replace(
         "\n", " "
     )
-    assert "Phase-locking value" in words
+    assert "Phase-locking value" in words or "plv" in words
     assert not {"µV", "(µV)", "AU", "Power"} & set(words.split())
     limits = [image.get_clim() for ax in figure.axes for image in ax.images]
     limits += [ax.get_ylim() for ax in figure.axes if "Phase" in ax.get_ylabel()]

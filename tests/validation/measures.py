@@ -52,9 +52,13 @@ def mixtures():
 def direction():
     source = noise(SHAPE[0], 1, SHAPE[2], seed=2)
     own = noise(*SHAPE, seed=3)
+    rhythm = 3 * signal.sosfiltfilt(
+        signal.butter(2, (9.5, 10.5), "band", fs=100, output="sos"), source
+    )
     for name, data in {
         "30 ms later, equal noise": np.hstack([source, np.roll(source, 3)]) + 0.5 * own,
         "no delay, the first cleaner": source + own * [[0.2], [1]],
+        "a narrow rhythm, no delay, the first cleaner": rhythm + own * [[0.2], [1]],
         "30 ms later, the follower cleaner": (
             np.hstack([source, np.roll(source, 3)]) + own * [[1], [0.2]]
         ),
@@ -65,6 +69,18 @@ def direction():
             f"{name}: the first leads by pte in {np.mean(forward > backward):.0%}, by "
             f"psi in {np.mean(psi > 0):.0%}"
         )
+
+
+def psi_against_surrogates():
+    data = noise(100, 2, 3000, seed=6)
+    options = {"over": "time", "correction": None, "n_surrogates": 19, "rng": 0}
+    for name, each in ("apart", data), ("mixed", MIXING @ data):
+        fourier = mps.Fourier(8, 12, segment=2)
+        result = mps.stats.surrogate_test(
+            make_epochs(each, 100), "psi", fourier, **options
+        )
+        found = result.p_values.get_data("dense")[:, 0, 1] <= 0.05
+        print(f"{name}: psi beats its surrogates in {found.mean():.0%}")
 
 
 def coupling():
@@ -86,4 +102,5 @@ if __name__ == "__main__":
     with mne.use_log_level("error"):
         mixtures()
         direction()
+        psi_against_surrogates()
         coupling()
