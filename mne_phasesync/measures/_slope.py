@@ -40,7 +40,9 @@ class PhaseSlopeIndex(SumMeasure):
 
 
 def _slope(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-    return lower.real * upper.imag - lower.imag * upper.real
+    products = lower.conj()
+    products *= upper
+    return products.imag
 
 
 class Chain:
@@ -57,21 +59,25 @@ class Chain:
 
     def follow(self, values: list[np.ndarray]) -> list[np.ndarray]:
         """Take each measure's (..., pair) values at the next frequency."""
-        spectra = self.follow_spectrum([each[..., None, :] for each in values])
-        return [each[..., 0, :] for each in spectra]
+        terms = list(values)
+        for at in self._spanning:
+            terms[at] = self._step(at, values[at])
+        return terms
 
     def follow_spectrum(self, values: list[np.ndarray]) -> list[np.ndarray]:
         """Take each measure's (..., frequency, pair) values at the next frequencies."""
         terms = list(values)
         for at in self._spanning:
-            coherency = values[at]
-            slopes = np.zeros_like(coherency.real)
-            slopes[..., 1:, :] = _slope(coherency[..., :-1, :], coherency[..., 1:, :])
-            if at in self._last:
-                slopes[..., 0, :] = _slope(self._last[at], coherency[..., 0, :])
-            self._last[at] = coherency[..., -1, :]
-            terms[at] = slopes * self._n_freqs
+            by_freq = np.moveaxis(values[at], -2, 0)
+            terms[at] = np.stack([self._step(at, each) for each in by_freq], axis=-2)
         return terms
+
+    def _step(self, at: int, coherency: np.ndarray) -> np.ndarray:
+        last = self._last.get(at)
+        self._last[at] = coherency
+        if last is None:
+            return np.zeros_like(coherency.real)
+        return _slope(last, coherency) * self._n_freqs
 
 
 def make_chains(measures: Sequence[Measure], n_freqs: int) -> dict[int, Chain]:

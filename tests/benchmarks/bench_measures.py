@@ -1,4 +1,4 @@
-"""Envelope correlation, PSI and wSMI against mne-connectivity, on one thread.
+"""Envelope correlation, PSI and wSMI against mne-connectivity with one job.
 
 Give a number of epochs to run fewer than 30, and ``memory`` to measure that instead.
 """
@@ -22,14 +22,17 @@ BELOW = np.tril_indices(64, -1)
 
 
 def race(work, ours, peer, target, rounds=3):
-    """Report each side's least CPU time over some turns, and return their results."""
-    best = {ours: np.inf, peer: np.inf}
+    """Report each side's best times over some turns, and return their results."""
+    threaded = partial(ours, n_jobs=2)
+    times = {ours: [], threaded: [], peer: []}
     results = {}
-    for call in [ours, peer, ours] * rounds:
-        start = time.process_time()
+    for call in [ours, threaded, peer, ours, threaded] * rounds:
+        start = np.array([time.process_time(), time.perf_counter()])
         results[call] = call()
-        best[call] = min(best[call], time.process_time() - start)
-    report(work, best[ours], best[peer], target)
+        times[call].append([time.process_time(), time.perf_counter()] - start)
+    best = {call: np.min(each, axis=0) for call, each in times.items()}
+    report(work, best[ours][0], best[peer][0], target, "CPU time, one thread")
+    report("", best[threaded][1], best[peer][1], target, "clock time, two threads")
     return results[ours].get_data("dense"), results[peer].get_data("dense")
 
 

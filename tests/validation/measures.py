@@ -72,7 +72,7 @@ def direction():
 
 
 def psi_against_surrogates():
-    data = noise(100, 2, 3000, seed=6)
+    data = noise(50, 2, 30_000, seed=6)
     options = {"over": "time", "correction": None, "n_surrogates": 19, "rng": 0}
     for name, each in ("apart", data), ("mixed", MIXING @ data):
         fourier = mps.Fourier(8, 12, segment=2)
