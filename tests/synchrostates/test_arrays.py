@@ -42,7 +42,8 @@ def test_an_array_without_epochs_is_continuous():
     "first", [Scaler(EPOCHS.info), FilterEstimator(EPOCHS.info, 10, 35)]
 )
 def test_it_follows_mnes_transformers_and_finds_the_planted_states(first):
-    labels = make_pipeline(first, model()).fit_predict(DATA).labels
+    y = EPOCHS.events[:, 2]  # FilterEstimator insists on one
+    labels = make_pipeline(first, model()).fit_predict(DATA, y).labels
     known = labels >= 0
     assert adjusted_rand_score(TRUTH.labels[::4][known], labels[known]) > 0.8
 
