@@ -43,7 +43,8 @@ def test_an_array_without_epochs_is_continuous():
 )
 def test_it_follows_mnes_transformers_and_finds_the_planted_states(first):
     y = EPOCHS.events[:, 2]  # FilterEstimator insists on one
-    labels = make_pipeline(first, model()).fit_predict(DATA, y).labels
+    data = DATA.copy()  # and filters in place
+    labels = make_pipeline(first, model()).fit_predict(data, y).labels
     known = labels >= 0
     assert adjusted_rand_score(TRUTH.labels[::4][known], labels[known]) > 0.8
 
