@@ -135,8 +135,8 @@ class Page:
         if (truth := self._source.truth) is not None:
             text = (
                 f"These data are simulated. {truth.n_states} states were planted at "
-                f"{truth.freq:g} Hz, on a 1/f background. Bands away from that frequency "
-                "show what noise looks like."
+                f"{truth.freq:g} Hz, on a 1/f background. The wavelets of the next "
+                "bands reach it too, and the other bands show what noise looks like."
             )
             parts.append(paragraph(text, "warning"))
         size = (
@@ -183,8 +183,8 @@ def describe_methods(settings: Settings) -> dict[str, str]:
         "Synchrostates": (
             f"Circular phase differences at up to {settings.max_samples} samples; "
             f"{count}; rng={settings.rng}. Verdicts come from n_states='cv', "
-            "whitened for trial averages, at a level of 0.05 divided by the number of "
-            "bands."
+            "whitened for trial averages, at a level of 0.01, which for those is divided "
+            "by the number of bands."
         ),
     }
 

@@ -6,10 +6,13 @@ from typing import Any
 import mne
 
 from ..synchrostates import Segmentation, Synchrostates
-from ..synchrostates._choosing import LEVEL, TooLittleDataError
+from ..synchrostates._choosing import TooLittleDataError
 from ..synchrostates._estimator import count_holding, fit_at_level
 
-_LEAST_P_OF_SURROGATES = 0.01
+# Stricter than one fit's, since a report is read without a hypothesis, and a strong
+# rhythm leaks faintly into every band.
+_LEVEL = 0.01
+_LEAST_P_OF_SIGNS = 0.001
 _MOST_WITH_SURROGATES = 6  # states; each is fitted to every surrogate
 
 
@@ -40,10 +43,10 @@ def judge(model: Synchrostates, epochs: mne.BaseEpochs, n_bands: int) -> Verdict
 
     Only trial averages are whitened: in single trials, whitening hides strong states.
     """
-    level = LEVEL / n_bands
+    level = max(_LEVEL / n_bands, _LEAST_P_OF_SIGNS)
     settings = model.get_params() | {"n_states": "cv"}
     if not model.average:
-        level = max(level, _LEAST_P_OF_SURROGATES)
+        level = _LEVEL  # the least that the surrogates can give
         settings["max_states"] = _MOST_WITH_SURROGATES
     held = Synchrostates(**settings | {"whiten": model.average})
     try:
