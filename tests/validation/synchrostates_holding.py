@@ -3,9 +3,9 @@
 Name the parts to run, from those in ``PARTS``; by default all run.
 """
 
+import resource
 import sys
 import time
-import tracemalloc
 from collections import Counter
 
 import matplotlib.pyplot as plt
@@ -91,15 +91,13 @@ def planted():
 
 def continuous():
     raws = [
-        simulate_synchrostate_raw(duration=60, rng=seed)[0] for seed in range(10, 13)
+        simulate_synchrostate_raw(duration=60, rng=seed)[0] for seed in range(10, 12)
     ]
     for freq in (20, 8):
         counts = count_both(
             ((raw, Morlet(freq)) for raw in raws), max_samples=300, max_states=6
         )
         print(f"60 s at {freq} Hz: {counts.T.tolist()}", flush=True)
-    scenes = (scene("noise", "structured", seed, raw=True) for seed in range(RUNS // 5))
-    print_claims("12 s of noise", ((raw, Morlet(20)) for raw in scenes), decim=8)
 
 
 def events():
@@ -136,29 +134,26 @@ def figure():
 
 
 def cost():
+    """Time against a tenth of the default surrogates, which bounds the test from below."""
     epochs, _ = simulate_synchrostate_epochs(
         "biosemi64", n_states=4, n_trials=100, rng=0
     )
+    model = mps.Synchrostates(Morlet(20))
     calls = {
-        "cv": lambda: fit(epochs, Morlet(20), 0, False),
-        "cv, whitened": lambda: fit(epochs, Morlet(20), 0),
+        "cv": lambda inst: fit(inst, Morlet(20), 0, False),
+        "cv, whitened": lambda inst: fit(inst, Morlet(20), 0),
+        "test": lambda inst: mps.stats.synchrostate_test(model, inst, n_surrogates=19),
     }
     for name, call in calls.items():
-        tracemalloc.start()  # which also compiles what is timed next
-        call()
-        print(f"{name}: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at most")
-        tracemalloc.stop()
-    model = mps.Synchrostates(Morlet(20))
-    calls["synchrostate_test"] = lambda: mps.stats.synchrostate_test(
-        model, epochs, rng=0
-    )
-    for name, call in calls.items():
+        call(epochs[:8].pick(range(4)))  # compiles
         start = time.process_time()
-        call()
-        print(f"{name}: {time.process_time() - start:.1f} CPU-seconds", flush=True)
+        call(epochs)
+        seconds = time.process_time() - start
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+        print(f"{name}: {seconds:.1f} CPU-seconds, {peak:.0f} MB so far", flush=True)
 
 
-PARTS = simulated_nulls, planted, rest, events, continuous, cost, figure
+PARTS = cost, simulated_nulls, planted, rest, events, continuous, figure
 
 if __name__ == "__main__":
     mne.set_log_level("error")

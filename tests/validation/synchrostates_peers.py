@@ -56,7 +56,7 @@ def microstates(trials, info):
 def sequences(epochs, wavelet):
     """Return each method's labels outside the wavelet's edge zones, and those samples."""
     z = tfr_array_morlet(
-        epochs.get_data(), epochs.info["sfreq"], wavelet.freqs, wavelet.n_cycles
+        epochs.get_data(), epochs.info["sfreq"], list(wavelet.freqs), wavelet.n_cycles
     )[:, :, 0]
     whitened = synchrostates(epochs, wavelet, True)
     inside = whitened >= 0
