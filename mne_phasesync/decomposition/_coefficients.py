@@ -160,6 +160,9 @@ class Coefficients(ABC):
         segments = self.signals.segments
         return self.compute(segments, samples[0], samples[-1] + 1, rows).map(arrange)
 
+    def pad_linearly(self) -> None:  # noqa: B027
+        """From now on treat all rows alike, so that mixing them commutes with this."""
+
     def warn_if_edges_unknown(self, span: tuple[int, int]) -> None:  # noqa: B027
         """Warn if ``span`` may hold edge zones that cannot be dropped."""
 

@@ -147,6 +147,10 @@ class Convolved(Coefficients):
             first = min(first, max(segment.start, last - self._padding.length))
         return first, last
 
+    def pad_linearly(self) -> None:
+        """Pad with zeros, since a continuation is predicted for each row on its own."""
+        self._pads = False
+
     def warn_if_zeros_ring(self) -> None:
         """Warn if, for want of a detrend, the ends ring far beyond the edge zones."""
         if self._pads:

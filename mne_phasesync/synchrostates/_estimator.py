@@ -324,6 +324,7 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
             )
         settings: dict[str, Any] = {
             "keep_edges": self.edges == "keep",
+            "to_whiten": bool(self.whiten),
             "difference": self.difference,
             "average": bool(self.average),
             "tmin": self.tmin,

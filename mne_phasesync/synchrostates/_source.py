@@ -60,10 +60,15 @@ class PatternSource:
         tmax: float | None,
         decim: int,
         keep_edges: bool = False,
+        to_whiten: bool = False,
     ) -> None:
         self.keep_edges = keep_edges
         self.signals = signals.select(name_order(signals.ch_names))
         self.coefficients = decompose(self.signals, decomposition)
+        if to_whiten:
+            # Rows that are padded each in its own way no longer cancel in the weak
+            # components, and whitening would raise what is left into a state.
+            self.coefficients.pad_linearly()
         if self.coefficients.n_tapers > 1:
             raise ValueError(
                 "Patterns need one phase a channel, and this TFR has several tapers. "

@@ -60,6 +60,17 @@ def test_no_invertible_mixing_changes_the_labels(planted, average):
     np.testing.assert_array_equal(a, b)
 
 
+def test_mixing_changes_no_similarity_where_zeros_would_ring(planted):
+    data = planted[0].get_data()[:12]
+    data[:, ::2] += 300 * noise(12, 11, 1) * np.cos(2 * np.pi * 1.3 * planted[0].times)
+    mixing = np.random.default_rng(0).standard_normal((21, 21))
+    model = Synchrostates(Morlet(20), 2, max_states=2, whiten=21, rng=0)
+    a, b = (
+        model.fit_transform(make_epochs(each, 125)) for each in (data, mixing @ data)
+    )
+    np.testing.assert_allclose(a, b, atol=1e-6)
+
+
 def test_references_of_equal_rank_give_the_same_labels(planted):
     mean, cz = (planted[0].copy().set_eeg_reference(to) for to in ("average", ["Cz"]))
     cz.drop_channels("Cz")
