@@ -17,7 +17,6 @@ from mne_phasesync.stats._synchrostates_nulls import _most_varying
 from mne_phasesync.synchrostates._kmeans import kmeans
 from mne_phasesync.synchrostates._whitening import inverse_root
 from tests.stats.scenes import scene
-from tests.validation import recordings
 
 RUNS = 50
 SURROGATES = 19
@@ -96,6 +95,3 @@ if __name__ == "__main__":
         columns = zip(*scenes(signal_kind, amplitudes), strict=True)
         for amplitude, column in zip(amplitudes, columns, strict=True):
             report(f"{signal_kind}, amplitude {amplitude}", column, generator)
-    resting = recordings.rest("eegmat")
-    cropped = [raw.copy().crop(20, 32, include_tmax=False) for raw in resting]
-    report("real rest", cropped, generator)
