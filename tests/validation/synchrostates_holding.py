@@ -134,7 +134,6 @@ def figure():
 
 
 def cost():
-    """Time against a tenth of the default surrogates, which bounds the test from below."""
     epochs, _ = simulate_synchrostate_epochs(
         "biosemi64", n_states=4, n_trials=100, rng=0
     )
@@ -142,10 +141,10 @@ def cost():
     calls = {
         "cv": lambda inst: fit(inst, Morlet(20), 0, False),
         "cv, whitened": lambda inst: fit(inst, Morlet(20), 0),
-        "test": lambda inst: mps.stats.synchrostate_test(model, inst, n_surrogates=19),
+        "test": lambda inst: mps.stats.synchrostate_test(model, inst, rng=0),
     }
+    fit(epochs[:8].pick(range(4)), Morlet(20), 0, False)  # compiles
     for name, call in calls.items():
-        call(epochs[:8].pick(range(4)))  # compiles
         start = time.process_time()
         call(epochs)
         seconds = time.process_time() - start
