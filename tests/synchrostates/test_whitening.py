@@ -62,8 +62,8 @@ def test_no_invertible_mixing_changes_the_labels(planted, average):
 
 def test_mixing_changes_no_similarity_where_zeros_would_ring(planted):
     data = planted[0].get_data()[:12]
-    data[:, ::2] += (
-        300 * noise(12, 11, 1) * np.cos(np.arange(5, 16)[:, None] * planted[0].times)
+    data += (
+        300 * noise(12, 21, 1) * np.cos(np.arange(5, 26)[:, None] * planted[0].times)
     )
     mixing = np.random.default_rng(0).standard_normal((21, 21))
     model = Synchrostates(Morlet(20), 2, max_states=2, whiten=21, rng=0)
