@@ -75,6 +75,8 @@ def course_of(con: Container) -> Course:
     """Return the (time, pair) values of a result over trials."""
     chosen = Selection(con)
     usable = ~chosen.in_edge[0]
+    if not usable.any():  # the few times between the edge zones were thinned out
+        usable[len(usable) // 2] = True
     reach = float(np.max(con.attrs["edge_zone"]))
     return Course(chosen.times[usable], _real_values(con)[usable], reach)
 

@@ -126,7 +126,8 @@ def _labels(paths: list[Path]) -> Iterator[str]:
 
 
 def _listed(files: FileName | Iterable[FileName]) -> list[FileName]:
-    single = isinstance(files, str | os.PathLike) or hasattr(files, "info")
+    info = getattr(files, "info", None)
+    single = isinstance(files, str | os.PathLike) or isinstance(info, mne.Info)
     listed: list = [files] if single else list(files)  # type: ignore[arg-type]
     if wrong := [each for each in listed if not isinstance(each, str | os.PathLike)]:
         raise TypeError(

@@ -84,6 +84,11 @@ def state_figures(states: Synchrostates, mapped: list[str]) -> dict[str, str]:
     }
 
 
+def _heading(text: str) -> str:
+    """Hide a leading digit: MNE makes an id of a heading, and its scripts would fail."""
+    return "\N{WORD JOINER}" * text[:1].isdigit() + printable(text)
+
+
 class Document:
     """An ``mne.Report`` with a summary first and the settings last."""
 
@@ -93,13 +98,13 @@ class Document:
 
     def add(self, content: str, title: str, band: Band | None = None) -> None:
         """Add HTML under a title, in a band's section if one is given."""
-        section, tag = (band.title, band.name) if band else (None, "study")
-        self._report.add_html(content, printable(title), section=section, tags=tag)
+        section, tag = (_heading(band.title), band.name) if band else (None, "study")
+        self._report.add_html(content, _heading(title), section=section, tags=tag)
 
     def add_to_section(self, content: str, title: str, section: str) -> None:
         """Add HTML to the section of a comparison."""
         self._report.add_html(
-            content, printable(title), section=printable(section), tags="comparison"
+            content, _heading(title), section=_heading(section), tags="comparison"
         )
 
     def finish(self, summary: str, methods: Mapping[str, str]) -> bytes:

@@ -155,9 +155,11 @@ def _warn_if_cut_differently(
     a: Sequence[Segmentation], b: Sequence[Segmentation]
 ) -> None:
     """Warn where the ends of the data, which cut runs short, could be the finding."""
-    shares = [np.mean([_share_of_runs_cut(each) for each in group]) for group in (a, b)]
     lengths = [np.mean([_mean_stretch(each) for each in group]) for group in (a, b)]
-    if max(lengths) > _UNEQUAL * min(lengths) and np.ptp(shares) > 0.01:
+    if max(lengths) <= _UNEQUAL * min(lengths):
+        return
+    shares = [np.mean([_share_of_runs_cut(each) for each in group]) for group in (a, b)]
+    if np.ptp(shares) > 0.01:
         warn(
             f"The unbroken stretches last {lengths[0]:.3g} s in a and {lengths[1]:.3g} s "
             "in b. Their ends cut runs short, and the test will take that for an effect "
@@ -191,7 +193,8 @@ def _name_rows(n_states: int) -> Iterator[tuple[str, int, int | None]]:
 
 def _measure(sequence: Segmentation) -> np.ndarray:
     """Return a subject's value for each row of the table."""
-    by_state = sequence.to_data_frame()[list(_QUANTITIES)].to_numpy().T
+    table = sequence.to_data_frame()
+    by_state = np.array([table[name].to_numpy() for name in _QUANTITIES])
     chances = sequence.transition_matrix(ignore_repetitions=True)
     chances[~chances.any(axis=1)] = np.nan
     changes = [chances[change] for change in _transitions(sequence.n_states)]

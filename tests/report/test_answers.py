@@ -147,6 +147,22 @@ def test_conditions_are_tested_across_subjects_against_the_baseline(tmp_path):
     assert "Each file counts as one subject" in Parsed(out).text
 
 
+def test_angles_complex_and_directed_values_do_not_depend_on_channel_order(tmp_path):
+    recordings = {}
+    for who in range(2):
+        epochs = trials(who, 6 * ["go"])
+        recordings[f"s{who}", "a", ""] = epochs
+        recordings[f"s{who}", "b", ""] = epochs.copy().reorder_channels(LEADS[::-1])
+    options = {"compare": "level", "measures": ["phase_lag", "cohy", "dpli"], **TINY}
+    make_report(
+        None, tmp_path / "out", design=designed(tmp_path, recordings), **options
+    )
+    tests, _ = tables(tmp_path / "out")
+    assert len(tests) == 6
+    assert_allclose(tests["difference"], 0, atol=1e-6)
+    assert tests["p_value"].min() > 0.05
+
+
 def test_epochs_of_unequal_length_are_not_compared(tmp_path, capsys):
     recordings = {
         (f"s{k}", "ab"[k % 2], ""): rest(k, seconds=2 + k % 2) for k in range(4)

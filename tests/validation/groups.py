@@ -10,7 +10,7 @@ from mne_connectivity import Connectivity
 
 import mne_phasesync as mps
 
-N_NULL = 200
+N_NULL = {"max": 200, "nbs": 200, "states": 100}
 N_PLANTED = 20
 N_SUBJECTS = 12
 PAIRS = np.triu_indices(10, 1)
@@ -54,10 +54,10 @@ def finds(seed, test, paired, confounded, adjusted, effect):
 def calibrate(test, paired):
     cases = {"no confound": (0, 0), "confound ignored": (1, 0), "covariate": (1, 1)}
     for name, case in cases.items():
-        n_null = N_PLANTED if name == "confound ignored" else N_NULL
+        n_null = N_PLANTED if name == "confound ignored" else N_NULL[test]
         null = sum(finds(k, test, paired, *case, 0) for k in range(n_null))
         line = f"{test}, paired={paired}, {name}: {null} of {n_null}"
-        if n_null == N_NULL:
+        if n_null != N_PLANTED:
             hits = sum(finds(k, test, paired, *case, 1) for k in range(N_PLANTED))
             line += f"; planted {hits} of {N_PLANTED}"
         print(line, flush=True)

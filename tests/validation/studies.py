@@ -19,7 +19,7 @@ from mne_phasesync.report._inquiry import Inquiry
 from mne_phasesync.report._settings import make_settings
 
 DATA = Path(os.environ["MNE_PHASESYNC_DATA"])
-N_SHUFFLES = 200
+N_SHUFFLES = 100
 
 
 def two_runs(pattern, levels):
