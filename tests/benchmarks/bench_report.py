@@ -40,8 +40,9 @@ def measure(folder, files):
     out = tempfile.mkdtemp(dir=folder)
     rows = (f"{path},{at // 2},{at % 2}\n" for at, path in enumerate(files))
     (design := folder / "design.csv").write_text("file,subject,half\n" + "".join(rows))
-    question = {"design": str(design), "compare": "half" if len(files) > 2 else None}
-    report = f"mps.report.make_report(None, {out!r}, **{question}, **options)"
+    question = {"design": str(design), "compare": "half"} if len(files) > 2 else {}
+    names = list(map(str, files))
+    report = f"mps.report.make_report({names}, {out!r}, **{question}, **options)"
     work = f"assert not {report}.failures"
     seconds, megabytes = in_fresh_process(setup, work)
     print(
