@@ -11,20 +11,20 @@ from ._figures import figure_html, mappable_channels
 from ._finding import Entry
 from ._folder import Record
 from ._html import Document, Html, link, notes_list, paragraph, table
-from ._inquiry import Verdict
+from ._inquiry import Conclusions
 from ._methods import describe_amounts, describe_correction, describe_subjects
 from ._text import html
 
 
-def summarize(verdict: Verdict) -> str:
+def summarize(conclusions: Conclusions) -> str:
     """Return what the page opens with."""
-    parts = [_describe(answer) for answer in verdict.answers]
+    parts = [_describe(answer) for answer in conclusions.answers]
     if parts:
         tables = f"{link(COMPARISONS, COMPARISONS)} and {link(SUBJECTS, SUBJECTS)}"
         parts.append(
             paragraph(Html(f"These numbers, and each subject's, are in {tables}."))
         )
-    return "".join(parts) + notes_list(verdict.notes, "Notes on the comparison")
+    return "".join(parts) + notes_list(conclusions.notes, "Notes on the comparison")
 
 
 def add_figures(

@@ -22,7 +22,7 @@ from ._html import (
     state_figures,
     table,
 )
-from ._inquiry import Verdict
+from ._inquiry import Conclusions
 from ._methods import write_methods
 from ._page import describe_methods
 from ._parallel import noting
@@ -45,13 +45,13 @@ class Findings:
     models: dict[Band, Synchrostates] = field(default_factory=dict)
     group_failures: dict[Band, str] = field(default_factory=dict)
     coverage: dict[Entry, dict[str, list[float]]] = field(default_factory=dict)
-    verdict: Verdict = field(default_factory=Verdict)
+    conclusions: Conclusions = field(default_factory=Conclusions)
 
     def causes(self) -> dict[str, str]:
         """Return the cause of each failure, by the name of what failed."""
         failed = {e.label: self.failures[e] for e in self.entries if e in self.failures}
         return (
-            self.verdict.failures
+            self.conclusions.failures
             | failed
             | {
                 f"Group synchrostates in {band.name}": cause
@@ -64,7 +64,7 @@ def write_index(found: Findings, settings: Settings) -> bytes:
     """Return the study's page."""
     with noting() as notes:
         page = Document(f"Phase synchrony: {counted(len(found.entries), 'recording')}")
-        for answer in found.verdict.answers:
+        for answer in found.conclusions.answers:
             add_figures(page, answer, found.records)
             methods = write_methods(answer, found.records, settings)
             page.add_to_section(methods, "Methods", answer.question.title)
@@ -82,7 +82,7 @@ def write_index(found: Findings, settings: Settings) -> bytes:
             for title, content in figures.items():
                 page.add(content, title, band)
             page.add(_coverage(found, band), "Coverage", band)
-        summary = summarize(found.verdict) + _summary(found)
+        summary = summarize(found.conclusions) + _summary(found)
         summary += notes_list([*_study_notes(found), *notes()])
         return page.finish(summary, describe_methods(settings))
 

@@ -18,7 +18,7 @@ from ._typed import Row
 
 
 @dataclass
-class Verdict:
+class Conclusions:
     """The answers, what their reader should know, and the questions that have none."""
 
     answers: list[Answer] = field(default_factory=list)
@@ -55,14 +55,16 @@ class Inquiry:
 
     def decide(
         self, records: Mapping[Entry, Record], folder_of: Callable[[Entry], Path]
-    ) -> Verdict:
+    ) -> Conclusions:
         """Answer the questions from the recordings that have results."""
-        verdict = Verdict()
+        conclusions = Conclusions()
         with noting() as notes:
-            questions = self._of_column(records, verdict) + self._of_conditions(records)
+            questions = self._of_column(records, conclusions) + self._of_conditions(
+                records
+            )
             for question in questions:
                 try:
-                    verdict.answers.append(
+                    conclusions.answers.append(
                         answer(
                             question, len(questions), records, folder_of, self._settings
                         )
@@ -71,12 +73,12 @@ class Inquiry:
                     if question.parts[0].side:  # each recording still has its own test
                         warn(f"There is no test across subjects. {error}")
                     else:
-                        verdict.failures[f"Comparing {question.title}"] = str(error)
-            verdict.notes = self._standing_notes + notes()
-        return verdict
+                        conclusions.failures[f"Comparing {question.title}"] = str(error)
+            conclusions.notes = self._standing_notes + notes()
+        return conclusions
 
     def _of_column(
-        self, records: Mapping[Entry, Record], verdict: Verdict
+        self, records: Mapping[Entry, Record], conclusions: Conclusions
     ) -> list[Question]:
         if self._compare is None:
             return []
@@ -84,7 +86,7 @@ class Inquiry:
             return ask_of_column(self._usable(records, slice(1)), self._compare)
         except ValueError as error:
             cause = f"Too few recordings have results. {error}"
-            verdict.failures[f"Comparing by {self._compare}"] = cause
+            conclusions.failures[f"Comparing by {self._compare}"] = cause
             return []
 
     def _of_conditions(self, records: Mapping[Entry, Record]) -> list[Question]:

@@ -79,10 +79,10 @@ def run_study(
             raise ValueError(f"No recording could be analysed.{''.join(listed)}")
         if len(entries) > 1:
             study.find_group_states()
-        found.verdict = inquiry.decide(found.records, study.folder_of)
-        for answer in found.verdict.answers:
+        found.conclusions = inquiry.decide(found.records, study.folder_of)
+        for answer in found.conclusions.answers:
             tell(state_answer(answer))
-        for note in found.verdict.notes:
+        for note in found.conclusions.notes:
             if note not in inquiry.notes:
                 tell(f"Note: {note}")
         study.write()
@@ -248,11 +248,11 @@ class _Study:
         with folder.writing(TABLE) as path:
             join(parts, path)
         for name in (COMPARISONS, SUBJECTS):
-            if not found.verdict.answers:
+            if not found.conclusions.answers:
                 folder.remove(name)  # it answered an earlier question
                 continue
             with folder.writing(name) as path:
-                write_answers(found.verdict.answers, name, path)
+                write_answers(found.conclusions.answers, name, path)
         manifest = {
             "settings": self._settings.describe(),
             "versions": versions(),
