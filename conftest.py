@@ -23,6 +23,14 @@ def _quiet_and_tidy():
     plt.close("all")
 
 
+@pytest.fixture
+def zero_padding(monkeypatch):
+    """Pad with zeros even where they ring, as the plain references do."""
+    monkeypatch.setattr(
+        "mne_phasesync.decomposition._padding._MOST_POWER", float("inf")
+    )
+
+
 @pytest.fixture(scope="session")
 def data_dir():
     """The folder of real recordings."""

@@ -191,6 +191,7 @@ def test_real_files_give_results_that_ignore_each_channels_gain(recording, name)
 
 
 @pytest.mark.realdata
+@pytest.mark.usefixtures("zero_padding")
 def test_real_files_equal_the_plain_reference(recording):
     middle = recording.times[-1] / 2  # some files start or end in a constant stretch
     part = recording.copy().crop(middle - 0.45, middle + 0.45)

@@ -203,9 +203,8 @@ def test_our_pipeline_learns_whatever_the_unit(task, settings):
     assert_allclose(variance, len(model["features"].transformer_list))
 
 
-def test_tangent_vectors_equal_scipys_matrix_functions(task, monkeypatch):
-    # The reference pads with zeros, also beside the strong alpha.
-    monkeypatch.setattr("mne_phasesync.decomposition._padding._MOST_POWER", np.inf)
+@pytest.mark.usefixtures("zero_padding")
+def test_tangent_vectors_equal_scipys_matrix_functions(task):
     X = task[0][:8]
     model = decoding.make_cross_subject_pipeline(INFO, bands="beta", padding=0.5)
     vectors = model["features"]["synchrony"][:2].fit(X[:6]).transform(X[6:])

@@ -45,6 +45,7 @@ def describe(inst):
 if __name__ == "__main__":
     mne.set_log_level("error")
     for path in sorted(Path(os.environ["MNE_PHASESYNC_DATA"]).rglob("*")):
-        if path.suffix.lower() in SUFFIXES and path.parent.suffix != ".mff":
+        is_part = path.parent.suffix == ".mff" or path.name.endswith("eve.fif")
+        if path.suffix.lower() in SUFFIXES and not is_part:
             inst = mps.standardize_channels(read(path), verbose="error")
             print(path.name, *describe(inst), sep="\n  ", flush=True)

@@ -48,6 +48,7 @@ def test_magnitude_is_the_modulus_of_the_reference():
 
 @pytest.mark.parametrize("channels", [[0], [0, 1]])
 @pytest.mark.parametrize(("height", "error"), [(1e6, 1e-6), (1e9, 1e-4)])
+@pytest.mark.usefixtures("zero_padding")
 def test_values_stay_right_beside_a_huge_spike(channels, height, error):
     data = noise(2, 1500)
     data[channels, 700] += 1e-5 * height
@@ -209,6 +210,7 @@ def test_one_sample_windows_give_the_cross_spectrum_and_local_correlation():
 
 
 @pytest.mark.realdata
+@pytest.mark.usefixtures("zero_padding")
 def test_equals_the_reference_on_a_real_recording(eeglab_epochs):
     epochs, freqs = eeglab_epochs[:2].pick([3, 20]), np.arange(5.0, 31)
     plain = coherency(epochs.get_data()[0], 128, freqs)
