@@ -11,9 +11,9 @@ from .info import is_stimulus
 from .picks import Picks, resolve_picks
 from .reader import Reader
 from .screening import Findings, screen
-from .signals import Signals
+from .signals import Signals, warn_of_twins
 from .tfr import TFRReader
-from .twins import find_twins, warn_of_twins
+from .twins import find_twins
 from .windows import Segment, subtract
 
 _STUCK_SHARE = 0.1  # a channel that moves for less of the time than this is flat

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from .twins import warn_of_twins
-
 if TYPE_CHECKING:
     from .signals import Signals
 
@@ -116,11 +114,7 @@ def choose_pairs(
 ) -> PairChoice:
     """Resolve ``seed_channel`` or ``indices``; with neither, choose all pairs."""
     choice = _choose(signals, seed_channel, indices)
-    twins = signals.twins
-    if twins and choice.listed:
-        asked = set(map(frozenset, np.array(choice.names)[np.transpose(choice.listed)]))
-        twins = [pair for pair in twins if frozenset(pair) in asked]
-    warn_of_twins(twins)
+    signals.warn_of_twins_among(np.transpose(choice.listed) if choice.listed else None)
     return choice
 
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 import mne
 import numpy as np
 
-from .._utils.checks import check_finite
+from .._utils.checks import check_finite, list_names
 from .._utils.log import warn
 from .picks import channel_name
 from .reader import Reader, Trials, take
@@ -131,6 +131,14 @@ class Signals:
         chosen = np.unique(np.linspace(0, len(places) - 1, most).astype(int))
         return [places[at] for at in chosen]
 
+    def warn_of_twins_among(self, pairs: np.ndarray | None) -> None:
+        """Warn of the twins among (seed, target) rows; None is all pairs."""
+        twins = self.twins
+        if twins and pairs is not None:
+            asked = set(map(frozenset, np.array(self.ch_names)[pairs]))
+            twins = [pair for pair in twins if frozenset(pair) in asked]
+        warn_of_twins(twins)
+
     def index(self, channel: str | int) -> int:
         """Find a channel's row, by name or by its position in ``inst.ch_names``."""
         if isinstance(channel, str) and channel in self._rows:
@@ -177,6 +185,17 @@ class Signals:
     ) -> np.ndarray:
         """Return a fresh (epoch, channel, time) array."""
         return self.reader.read(np.asarray(epochs), self.picks[rows], start, stop)
+
+
+def warn_of_twins(twins: Sequence[tuple[str, str]]) -> None:
+    """Warn of pairs whose synchrony is about to be measured."""
+    if twins:
+        listed = list_names((" and ".join(pair) for pair in twins), 5)
+        warn(
+            "Some channels carry the same signal, as duplicates or bridged electrodes do: "
+            f"{listed}. Their synchrony is not the brain's. Add one of each pair to "
+            "info['bads']."
+        )
 
 
 class _StandIn(Reader):

@@ -1,11 +1,7 @@
 """Channels that carry one signal: copies, and electrodes bridged by gel."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from .._utils.checks import list_names
-from .._utils.log import warn
 from .info import holds_sources
 from .signals import Signals
 
@@ -45,17 +41,6 @@ def find_twins(signals: Signals, bridge: float = _BRIDGE) -> list[tuple[str, str
         twins |= electrodes & close & (unshared < 0.5)  # not merely both faint
     names = signals.ch_names
     return [(names[one], names[other]) for one, other in np.argwhere(twins)]
-
-
-def warn_of_twins(twins: Sequence[tuple[str, str]]) -> None:
-    """Warn of pairs whose synchrony is about to be measured."""
-    if twins:
-        listed = list_names((" and ".join(pair) for pair in twins), 5)
-        warn(
-            "Some channels carry the same signal, as duplicates or bridged electrodes do: "
-            f"{listed}. Their synchrony is not the brain's. Add one of each pair to "
-            "info['bads']."
-        )
 
 
 def _probe(signals: Signals) -> np.ndarray:

@@ -11,8 +11,7 @@ from .._data.door import open_signals
 from .._data.history import warn_if_unlike
 from .._data.picks import Picks
 from .._data.reader import ArrayReader, Reader, Trials
-from .._data.signals import Signals
-from .._data.twins import warn_of_twins
+from .._data.signals import Signals, warn_of_twins
 from .._results.selection import check_info
 from .._utils.checks import list_names
 from .._utils.log import warn
