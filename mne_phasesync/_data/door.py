@@ -184,7 +184,9 @@ def _find_stuck(signals: Signals, found: Findings) -> np.ndarray:
     """
     n_samples = sum(segment.length for segment in signals.segments)
     moving = np.full(signals.n_channels, n_samples)
-    reached = {}  # a constant stretch may lie within a quiet one
+    reached: dict[
+        tuple[int, int], int
+    ] = {}  # a constant stretch may lie in a quiet one
     for row, (epoch, start, stop) in sorted(found.constant):
         done = reached.get((row, epoch), 0)
         moving[row] -= max(0, stop - max(start, done))
