@@ -62,8 +62,11 @@ class Bends:
         A channel that never bends by more than its ``rounding`` has none.
         """
         medians, lively = self.levels
-        # A channel that is quiet most of the time is judged by the others.
-        usual = np.maximum(medians, np.minimum(lively, np.median(medians)))
+        # A channel that is quiet most of the time is judged by the others, unless it
+        # never comes near them, as in another unit.
+        others = np.median(medians)
+        borrowed = np.where(lively > _QUIET * others, np.minimum(lively, others), 0)
+        usual = np.maximum(medians, borrowed)
         least = self._least_steps()
         suspects = self._sizes.min(axis=1, initial=np.inf) < _QUIET * usual
         found = []

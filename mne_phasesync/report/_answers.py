@@ -8,18 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._data.info import same_rate
 from .._results.quantities import Quantity
 from .._utils.checks import list_names
 from .._utils.log import warn
 from ..stats._contrast import Contrast
 from ._amounts import Course
-from ._equalising import Shelf, Subject, stack_courses
+from ._equalising import Shelf, Subject, stack_courses, with_equal_runs
 from ._finding import Entry
 from ._folder import Record
 from ._questions import Question
 from ._settings import Band, Settings
 
 ALPHA = 0.05
+
+
+# Their bins, ranks or delays count samples.
+_FOLLOW_THE_RATE = "entropy", "mi", "gma", "pte", "wsmi"
 
 
 class Effect(NamedTuple):
@@ -93,12 +98,15 @@ def answer(
     """Compare two levels, from what their recordings have stored."""
     records = {part.entry: records[part.entry] for part in question.parts}
     over = _common_average(records)
+    if over == "trials" and not question.paired:
+        question = with_equal_runs(question)
     bands = _comparable_bands(records, settings)
     channels = _shared_channels(records, bands)
     outcomes = []
     for band in bands:
         for fields in next(iter(records.values()))["bands"][band.name]["quantities"]:
             quantity = Quantity(**fields)
+            _require_one_rate(records, quantity, over)
             shelf = Shelf(records, folder_of, band.name, quantity, channels, over)
             outcomes.append(_gather(band, quantity, shelf.equalised(question)))
     values = np.hstack([each.values() for each in outcomes])
@@ -173,6 +181,19 @@ def _why_unlike(records: Mapping[Entry, Record], band: Band) -> str | None:
                 "with --epoch-length, or with --tmin and --tmax."
             )
     return None
+
+
+def _require_one_rate(
+    records: Mapping[Entry, Record], quantity: Quantity, over: str
+) -> None:
+    rates = sorted(record["sfreq"] for record in records.values())
+    binned = over == "time" and quantity.method in _FOLLOW_THE_RATE
+    if binned and not same_rate(rates[0], rates[-1]):
+        raise ValueError(
+            f"The recordings are sampled at {rates[0]:g} to {rates[-1]:g} Hz, and "
+            f"{quantity.method} changes with the rate. Resample them to one rate, or "
+            "choose other --measures."
+        )
 
 
 def _shared_channels(records: Mapping[Entry, Record], bands: list[Band]) -> list[str]:

@@ -34,7 +34,7 @@ def read_design(path: Path) -> dict[Path, Row]:
         raise ValueError(*error.args) from None
     for row in rows:
         for column in _OTHER_NAMES:
-            if not row.cells[column]:
+            if is_missing(row.cells[column]):
                 raise ValueError(f"{row.place}: the {column} is missing. Fill it in.")
     files = main_files(_locate(row, path.absolute().parent) for row in rows)
     seen: dict[str, Row] = {}
@@ -88,7 +88,8 @@ def gather_facts(
     participants = cache(_read_participants)
     found = {}
     for entry, root in roots.items():
-        found[entry] = Facts(None, {}, entry.label)
+        named = entities(entry.path).get("subject") if entry.path else None
+        found[entry] = Facts(named and f"sub-{named}", {}, entry.label)
         if root and entry.path:
             columns = entities(entry.path)
             subject = f"sub-{columns.pop('subject')}"

@@ -1,12 +1,13 @@
 """Each subject's values at each level, from equal amounts of the stored results."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from .._results.quantities import Quantity, average, mirror
+from .._utils.log import warn
 from ._amounts import SIDES, Course, file_name, spread_over, strength_of, trial_counts
 from ._finding import Entry
 from ._folder import Record
@@ -31,6 +32,26 @@ def pairs_among(n_channels: int, quantity: Quantity) -> tuple[np.ndarray, np.nda
         apart if quantity.symmetry == "none" else np.triu(apart)
     )
     return seeds, targets
+
+
+def with_equal_runs(question: Question) -> Question:
+    """Keep as many runs of each subject, since a mean of more varies less."""
+    counts = [len(runs) for level in question.levels for runs in level.values()]
+    fewest = min(counts)
+    if fewest == max(counts):
+        return question
+    warn(
+        f"The subjects have {fewest} to {max(counts)} runs. Groups whose values vary "
+        f"unequally would mislead the test, so it uses {fewest} of each subject's."
+    )
+    a, b = (
+        {
+            subject: [runs[at] for at in spread_over(len(runs), fewest)]
+            for subject, runs in level.items()
+        }
+        for level in question.levels
+    )
+    return replace(question, levels=(a, b))
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,15 @@ _REFERENCES = {
         "Gramfort A, Luessi M, Larson E, et al. (2013). MEG and EEG data analysis with "
         "MNE-Python. Frontiers in Neuroscience 7, 267."
     ),
+    "Hipp et al. 2012": (
+        "Hipp JF, Hawellek DJ, Corbetta M, Siegel M, Engel AK (2012). Large-scale cortical "
+        "correlation structure of spontaneous oscillatory activity. Nature Neuroscience "
+        "15, 884-890."
+    ),
+    "King et al. 2013": (
+        "King JR, Sitt JD, Faugeras F, et al. (2013). Information sharing in the brain "
+        "indexes consciousness in noncommunicative patients. Current Biology 23, 1914-1919."
+    ),
     "Lachaux et al. 1999": (
         "Lachaux JP, Rodriguez E, Martinerie J, Varela FJ (1999). Measuring phase "
         "synchrony in brain signals. Human Brain Mapping 8, 194-208."
@@ -29,6 +38,11 @@ _REFERENCES = {
         "Nolte G, Bai O, Wheaton L, Mari Z, Vorbach S, Hallett M (2004). Identifying true "
         "brain interaction from EEG data using the imaginary part of coherency. Clinical "
         "Neurophysiology 115, 2292-2307."
+    ),
+    "Nolte et al. 2008": (
+        "Nolte G, Ziehe A, Nikulin VV, et al. (2008). Robustly estimating the flow "
+        "direction of information in complex physical systems. Physical Review Letters "
+        "100, 234101."
     ),
     "Perrin et al. 1989": (
         "Perrin F, Pernier J, Bertrand O, Echallier JF (1989). Spherical splines for scalp "
@@ -53,6 +67,9 @@ _REFERENCES = {
     ),
 }
 _SOURCES = {
+    "aec_orth": "Hipp et al. 2012",
+    "psi": "Nolte et al. 2008",
+    "wsmi": "King et al. 2013",
     "plv": "Lachaux et al. 1999",
     "imcoh": "Nolte et al. 2004",
     "pli": "Stam et al. 2007",
@@ -172,12 +189,14 @@ def _describe_measures(answer: Answer, settings: Settings) -> str:
         if outcome.quantity.symmetry not in ("symmetric", "none"):
             label += ", as its distance from the neutral value"
         names.append(f"the {label} ({source})" if source else f"the {label}")
+    has_slope = any(each.quantity.method == "psi" for each in answer.outcomes)
+    summed = " (the slope index is a sum over them)" if has_slope else ""
     over = "across trials" if answer.over == "trials" else "over time within each epoch"
     return (
-        f"Phases were taken with Morlet wavelets of {settings.n_cycles:g} cycles, at most "
-        f"1 Hz apart, in {_join(bands)}. We computed {_join(names)} {over} for all pairs "
-        f"of {len(answer.channels)} channels, outside the wavelets' edge zones, and "
-        "averaged over frequencies and pairs."
+        f"Signals were decomposed with Morlet wavelets of {settings.n_cycles:g} cycles, "
+        f"at most 1 Hz apart, in {_join(bands)}. We computed {_join(names)} {over} "
+        f"for all pairs of {len(answer.channels)} channels, outside the wavelets' edge "
+        f"zones, and averaged over frequencies{summed} and pairs."
     )
 
 

@@ -16,6 +16,11 @@ def sentence(verdict: Verdict) -> str:
             "any out."
         )
     chance = f"p = {verdict.p_value:.2g}, where {verdict.level:.2g} is needed"
+    if verdict.n_states == 1 and verdict.p_value <= verdict.level:
+        return (
+            f"No synchrostates hold: chance is beaten ({chance}), but a second state "
+            "adds too little to the held-out score."
+        )
     if verdict.n_states == 1:
         data = (
             "on held-out trials" if verdict.time_locked else "against stationary noise"

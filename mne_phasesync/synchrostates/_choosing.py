@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._data.overlap import HARMLESS_INFLATION, find_onsets, inflation, spaced_out
+from .._utils.log import warn
 from ._courses import choose_points, compute_courses, trial_courses
 from ._fitting import Search
 from ._held_out import held_out_scores, time_locking_p_value
@@ -48,7 +50,7 @@ class Evidence:
 def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence:
     """Hold out trials, subjects or stretches of time, as suits the data."""
     # What the padding does is the same in every trial, and would pass for a state.
-    sources = [source.without_edges() for source in sources]
+    sources = [_without_overlap(source.without_edges()) for source in sources]
     if not sources[0].averaged:
         _require_samples(sources, _FEWEST_WITHOUT_A_SEQUENCE)
         sources = [source for source in sources if len(source.usable)]
@@ -72,6 +74,22 @@ def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence
     errors = scores.std(axis=0, ddof=1) / np.sqrt(len(scores))
     p_value = time_locking_p_value(courses, np.random.default_rng(search.seed))
     return Evidence(scores.mean(axis=0), errors, p_value, int(count_resolved([shared])))
+
+
+def _without_overlap(source: PatternSource) -> PatternSource:
+    """Keep epochs that share no samples, or nothing would be held out."""
+    signals = source.signals
+    onsets = find_onsets(signals)
+    edge = int(source.coefficients.edges.max())
+    reach = min(np.ptp(source.samples) + 1 + 2 * edge, signals.n_times)
+    if onsets is None or inflation(onsets, reach) <= HARMLESS_INFLATION:
+        return source
+    apart = spaced_out(onsets, reach)
+    warn(
+        f"The epochs overlap, so n_states='cv' judges by the {len(apart)} of "
+        f"{len(onsets)} that share no samples. Cut them without overlap."
+    )
+    return source.of_epochs(apart)
 
 
 def _require_units(sources: Sequence[PatternSource]) -> None:

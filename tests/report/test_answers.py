@@ -185,3 +185,38 @@ def test_the_path_is_printed_in_any_encoding(tmp_path, monkeypatch):
     assert command(tmp_path / "Łukasz", saved(rest(), tmp_path / "a_raw.fif")) == 0
     sys.stdout.flush()
     assert rb"\u0141ukasz" in sys.stdout.buffer.getvalue()
+
+
+def test_groups_keep_equally_many_runs_over_trials(tmp_path):
+    recordings = {
+        (f"{level}{who}", level, str(run)): trials(who + 9 * run, 6 * ["go"])
+        for level, n_runs in {"a": 1, "b": 2}.items()
+        for who in range(2)
+        for run in range(n_runs)
+    }
+    out = tmp_path / "out"
+    with pytest.warns(RuntimeWarning, match="are pooled"):
+        make_report(
+            None, out, design=designed(tmp_path, recordings), compare="level", **TINY
+        )
+    assert "1 to 2 runs" in Parsed(out).text
+    assert set(list(tables(out))[1]["n_runs"]) == {1}
+
+
+def test_runs_named_as_in_bids_are_one_subject(tmp_path):
+    for who, run in np.ndindex(2, 2):
+        epochs = trials(2 * who + run, 6 * ["face", "house"])
+        saved(epochs, tmp_path / "in" / f"sub-{who}_run-{run}-epo.fif")
+    out = tmp_path / "out"
+    make_report(
+        tmp_path / "in", out, conditions=["face", "house"], n_permutations=39, **TINY
+    )
+    assert set(next(tables(out))["n_a"]) == {2}
+
+
+def test_a_measure_that_follows_the_rate_needs_one_rate(tmp_path, capsys):
+    recordings = {(f"s{k}", "ab"[k % 2], ""): rest(k, seconds=4) for k in range(4)}
+    recordings["s1", "b", ""].resample(75)
+    question = "--design", designed(tmp_path, recordings), "--compare", "level"
+    assert command(tmp_path / "out", *question, "--measures", "entropy") == 1
+    assert "Resample them to one rate" in capsys.readouterr().err

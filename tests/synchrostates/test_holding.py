@@ -13,7 +13,7 @@ from mne_phasesync.simulation import (
     simulate_synchrostate_raw,
 )
 from mne_phasesync.synchrostates._held_out import held_out_scores, time_locking_p_value
-from tests.helpers import make_epochs, noise
+from tests.helpers import make_epochs, make_raw, noise
 from tests.stats.scenes import scene
 
 
@@ -174,3 +174,13 @@ def test_whitened_beta_states_hold_on_the_eeglab_sample(eeglab_epochs):
     data = [np.roll(each, rng.integers(384), -1) for each in eeglab_epochs.get_data()]
     rotated = mne.EpochsArray(np.array(data), eeglab_epochs.info)
     assert fit(rotated, whiten=True, decim=2).n_states_ == 1
+
+
+@pytest.mark.parametrize("average", [True, False])
+def test_overlapping_epochs_of_noise_get_one_state(average):
+    raw = make_raw(noise(4, 2400), 100.0)
+    epochs = mne.make_fixed_length_epochs(raw, 2, overlap=1.9, preload=True)
+    with pytest.warns(RuntimeWarning, match="that share no samples"):
+        model = fit(epochs, average=average, max_states=3, max_samples=300)
+    assert model.n_states_ == 1
+    assert model.p_value_ > 0.05
