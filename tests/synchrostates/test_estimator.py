@@ -187,7 +187,7 @@ def test_bad_data(epochs):
         ([], "empty"),
         ([epochs, make_raw(noise(6, 200))], "mixes Epochs and Raw"),
         ([epochs, renamed], "share fewer than two"),
-        (epochs.get_data(), "as_mne"),
+        (epochs.get_data(), "give Synchrostates an info"),
     ]:
         with pytest.raises((ValueError, TypeError), match=message):
             make_model().fit(data)
