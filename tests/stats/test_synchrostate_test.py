@@ -120,7 +120,9 @@ def test_turned_coefficients_are_those_of_a_surrogate():
 def test_a_drift_leaves_no_step_in_a_ring():
     data = noise(2, 3, 400)
     data += 1e-2 * np.linspace(0, 1, 400)
-    sizes = abs(rings_of(make_epochs(data))[0][0].coefficients(0))
+    with pytest.warns(RuntimeWarning, match="padded with zeros"):
+        rings, _ = rings_of(make_epochs(data))
+    sizes = abs(rings[0].coefficients(0))
     assert sizes.max() < 5 * np.median(sizes)
 
 
