@@ -117,7 +117,8 @@ def _select(source: Source, settings: Settings) -> Trials:
     # make_fixed_length_epochs leaves epochs that start at 0 and follow on each other.
     gaps = np.diff(epochs.events[:, 0]) / len(epochs.times)
     is_tiled = epochs.tmin == 0 and len(epochs.event_id) == 1 and np.any(gaps == 1)
-    if is_tiled and np.all(gaps % 1 == 0) and not (settings.over or names):
+    is_locked = settings.over or names or source.truth is not None
+    if is_tiled and np.all(gaps % 1 == 0) and not is_locked:
         origin += " They are back to back from time 0, as when cut without events."
         return Trials(epochs, "time", [], origin)
     over = "trials" if len(epochs) > 1 else "time"

@@ -24,6 +24,7 @@ FIGURES = [
     "States that hold",
     "Sequence of the states that hold",
     "Held-out scores",
+    "Phase-locking value, time course",
     "Phase-locking value",
     "Synchrostate topomaps",
     "Cost curve",
@@ -38,6 +39,7 @@ def test_simulation_gives_a_self_contained_page(tmp_path):
     for part in ("data are simulated", "16 channels", "3 states, which", "5 cycles"):
         assert part in page.text
     assert "Skipped: epochs of 1.5 s are too short" in page.text
+    assert "3 synchrostates hold on held-out trials" in page.text
     assert float(re.search(r"planted sequence: (\d\.\d+)", page.text)[1]) > 0.9
     assert page.titles == FIGURES
     for tag, attrs in page.tags:
