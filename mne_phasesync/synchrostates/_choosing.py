@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._data.overlap import HARMLESS_INFLATION, find_onsets, inflation, spaced_out
+from .._data.tfr import TFRReader
 from .._utils.log import warn
 from ._courses import choose_points, compute_courses, trial_courses
 from ._fitting import Search
@@ -79,6 +80,8 @@ def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence
 def _without_overlap(source: PatternSource) -> PatternSource:
     """Keep epochs that share no samples, or nothing would be held out."""
     signals = source.signals
+    if isinstance(signals.reader, TFRReader):  # a locked rhythm can pass for overlap
+        return source
     onsets = find_onsets(signals)
     edge = int(source.coefficients.edges.max())
     reach = min(np.ptp(source.samples) + 1 + 2 * edge, signals.n_times)
