@@ -84,7 +84,7 @@ def _without_overlap(source: PatternSource) -> PatternSource:
         return source
     onsets = find_onsets(signals)
     edge = int(source.coefficients.edges.max())
-    reach = min(np.ptp(source.samples) + 1 + 2 * edge, signals.n_times)
+    reach = min(int(np.ptp(source.samples)) + 1 + 2 * edge, signals.n_times)
     if onsets is None or inflation(onsets, reach) <= HARMLESS_INFLATION:
         return source
     apart = spaced_out(onsets, reach)
