@@ -68,7 +68,8 @@ def _name_biosemi_banks(inst: Any, montage: Any) -> None:
     wired = [f"{bank}{number}" for bank in "AB" for number in range(1, 33)]
     for size in (16, 32, 64):
         cap = f"biosemi{size}"
-        if montage == cap and set(wired[:size]) <= set(banked) <= set(wired):
+        is_named = isinstance(montage, str) and montage == cap
+        if is_named and set(wired[:size]) <= set(banked) <= set(wired):
             names = mne.channels.make_standard_montage(cap).ch_names
             inst.rename_channels(dict(zip(wired[:size], names, strict=True)))
         elif montage is None and banked == wired[:size]:

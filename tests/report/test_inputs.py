@@ -231,3 +231,11 @@ def test_epochs_cut_without_events_are_not_averaged_as_trials():
     epochs = mne.make_fixed_length_epochs(raw, 1, preload=True).drop([3])
     assert cut_with(epochs).over == "time"
     assert cut_with(epochs, over="trials").over == "trials"
+
+
+def test_a_montage_that_is_no_name_places_the_channels(tmp_path):
+    info = mne.create_info(["Fz", "Cz", "Pz"], 100.0, "eeg")
+    mne.io.RawArray(noise(3, 500), info).save(tmp_path / "a_raw.fif")
+    montage = mne.channels.make_standard_montage("biosemi64")
+    source = read(tmp_path / "a_raw.fif", make_settings(montage=montage))
+    assert source.inst.get_montage().ch_names == info.ch_names
