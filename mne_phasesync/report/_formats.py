@@ -1,6 +1,7 @@
 """Opening a file of any format, with the arguments that its reader needs."""
 
 import re
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -25,7 +26,10 @@ def open_file(path: Path, *, sidecars: bool = True) -> Any:
     try:
         inst = _read_with_sidecars(path) if sidecars else None
         if inst is None:
-            inst = _reader(path)(path)
+            with warnings.catch_warnings():
+                # Epochs are cut clear of splices, however a file marks them.
+                warnings.filterwarnings("ignore", "The data contains 'boundary' events")
+                inst = _reader(path)(path)
     except Exception as error:  # readers raise anything at what they do not expect
         raise ValueError(_explain(error)) from error
     if isinstance(inst, mne.io.BaseRaw):
