@@ -1,9 +1,8 @@
 """Budgets for blocks of work, and refusing work that cannot fit before it starts."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
-import psutil
+from .limits import find_room
 
 CACHED_VALUES = 2**16  # numbers that a tight loop passes over many times
 BLOCK_VALUES = 2**19  # numbers that a thread takes at a time
@@ -12,33 +11,18 @@ STORE_BYTES = 2**27  # one array that all threads share
 
 _ALWAYS_FITS = 2**26  # bytes; asking the system costs more than small work does
 _USABLE_SHARE = 0.9  # of free memory; the work needs room beside what was counted
-_CONTAINER_LIMITS = (
-    "/sys/fs/cgroup/memory.max",
-    "/sys/fs/cgroup/memory/memory.limit_in_bytes",
-)
 
 
 def check_fits(n_bytes: float, what: str, advice: str) -> None:
     """Raise MemoryError if ``what`` needs more than is free; ``advice`` shrinks it."""
-    if n_bytes > _ALWAYS_FITS and n_bytes > _USABLE_SHARE * (free := _free_bytes()):
+    if n_bytes <= _ALWAYS_FITS:
+        return
+    room = find_room()
+    if n_bytes > (usable := _USABLE_SHARE * room.free):
         raise MemoryError(
             f"{what} would take {n_bytes / 1e9:,.1f} GB of memory, and "
-            f"{_USABLE_SHARE * free / 1e9:,.1f} GB are free to use. {advice}"
+            f"{usable / 1e9:,.1f} GB are free to use {room.where}. {advice}"
         )
-
-
-def _free_bytes() -> int:
-    process = psutil.Process()
-    used = process.memory_info()
-    free = [psutil.virtual_memory().available]
-    if hasattr(psutil, "RLIMIT_AS"):
-        limit = process.rlimit(psutil.RLIMIT_AS)[0]
-        if limit != psutil.RLIM_INFINITY:
-            free.append(limit - used.vms)
-    for path in map(Path, _CONTAINER_LIMITS):
-        if path.is_file() and (text := path.read_text().strip()).isdigit():
-            free.append(int(text) - used.rss)
-    return max(0, min(free))
 
 
 def blocks(start: int, stop: int, most: int) -> Iterator[tuple[int, int]]:

@@ -14,6 +14,7 @@ import joblib
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
+from .limits import count_cpus
 from .log import logger
 
 Task = TypeVar("Task")
@@ -29,12 +30,13 @@ _this_thread = threading.local()  # in a pool's thread, holds the pool's ``stopp
 def count_threads(n_jobs: int | None) -> int:
     """Turn ``n_jobs`` into a number of threads; negative counts back from all cores."""
     if n_jobs is None:
-        return min(joblib.effective_n_jobs(None), joblib.cpu_count())
+        configured = joblib.effective_n_jobs(None)
+        return min(configured, count_cpus()) if configured > 1 else 1
     if not isinstance(n_jobs, Integral) or n_jobs == 0:
         raise ValueError(
             f"n_jobs must be None, a number of threads, or -1 for all, got {n_jobs!r}."
         )
-    return int(n_jobs) if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + int(n_jobs))
+    return int(n_jobs) if n_jobs > 0 else max(1, count_cpus() + 1 + int(n_jobs))
 
 
 def single_blas_thread() -> AbstractContextManager:

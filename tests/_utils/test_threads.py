@@ -57,7 +57,7 @@ def test_verbose_governs_the_bar(level, shown, capsys, monkeypatch):
 
 def test_n_jobs_counts_as_in_mne():
     assert (count_threads(None), count_threads(3)) == (1, 3)
-    assert count_threads(-1) == joblib.cpu_count()
+    assert 1 <= count_threads(-1) <= joblib.cpu_count()
     with pytest.raises(ValueError, match="n_jobs"):
         count_threads(0)
 
