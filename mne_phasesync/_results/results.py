@@ -55,6 +55,7 @@ class Results:
         self._choice = choice
         self._axes = axes
         self._members: np.ndarray | slice = slice(None)
+        self._directed_members: np.ndarray | slice = slice(None)
         n_epochs = choice.signals.n_epochs if axes.by_epoch else 1
         n_freqs = 1 if axes.faverage else len(axes.freqs)
         n_times = 1 if axes.times is None else len(axes.times)
@@ -73,10 +74,11 @@ class Results:
         self._written = np.zeros((n_epochs, n_freqs, n_times), bool)
         self._upper = choice.pairs.seeds * len(choice.names) + choice.pairs.targets
 
-    def of_pairs(self, members: np.ndarray) -> Self:
-        """Return a writer of some of the listed pairs into the same arrays."""
+    def of_pairs(self, members: np.ndarray, directed_members: np.ndarray) -> Self:
+        """Return a writer of some of the choice's pairs into the same arrays."""
         part = copy(self)
         part._members = members
+        part._directed_members = directed_members
         return part
 
     def put(
@@ -168,7 +170,11 @@ class Results:
         for quantity, array, part in zip(
             self._quantities, self._arrays, values, strict=True
         ):
-            rows = self._upper if self._is_mirrored(quantity) else self._members
+            rows = self._members
+            if self._is_mirrored(quantity):
+                rows = self._upper[rows]
+            elif quantity.symmetry == "none":
+                rows = self._directed_members
             yield array[epoch, :, *where], rows, part.T
 
     def _finish(self, quantity: Quantity, array: np.ndarray) -> np.ndarray:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from .._data.door import require_waveform
-from .._data.pairs import Pairs, choose_pairs, group_pairs
+from .._data.pairs import Pairs, choose_pairs
 from .._data.signals import Signals
 from .._data.windows import make_windows
 from .._results.layout import Container
 from .._results.quantities import Quantity
 from .._results.results import Axes, Results
 from .._utils.checks import check_dtype
-from .._utils.log import warn_if_unused
+from .._utils.log import verbosity, warn_if_unused
 from .._utils.threads import Workers
 from ..decomposition._coefficients import Coefficients, lengths_of
 from ..decomposition._decompose import decompose, require_convolution
@@ -23,6 +23,7 @@ from ..decomposition._isolated import Isolated
 from ..measures._base import describe
 from ..measures._evaluator import Evaluator
 from ..measures._needs import delays_of, precision_for
+from ._groups import group_width, list_groups
 from ._observations import (
     count_over_time,
     count_over_trials,
@@ -42,8 +43,6 @@ _SHRINK = (
     "decim, window, a longer step, tmin and tmax, fewer frequencies, faverage=True or "
     "dtype='float32'"
 )
-_MOST_ROWS = 512  # listed pairs of more channels than this pass in groups
-_GROUP_WIDTH = 128
 
 
 class Job:
@@ -205,21 +204,31 @@ class Job:
     def _groups(
         self, results: Results, workers: Workers
     ) -> Iterator[tuple[Coefficients, Evaluator, Results]]:
-        """Share out a seed's thousands of targets, so that few are held at a time."""
+        """Share out thousands of targets or of bins, so that few are held at a time."""
         choice = self.choice
-        if not choice.listed or choice.signals.n_channels <= _MOST_ROWS:
-            both = choice.pairs, choice.directed
-            yield (
-                self.coefficients,
-                self._evaluator(self.coefficients, *both, workers),
-                results,
-            )
+        whole = self._evaluator(
+            self.coefficients, choice.pairs, choice.directed, workers
+        )
+        width = group_width(choice, whole.count_numbers(self._most_observations()))
+        if width is None:
+            yield self.coefficients, whole, results
             return
-        for group in group_pairs(choice.pairs, _GROUP_WIDTH):
-            coefficients = self._decompose(choice.signals.select(group.rows))
-            pairs = Pairs(group.seeds, group.targets)
-            evaluator = self._evaluator(coefficients, pairs, pairs, workers)
-            yield coefficients, evaluator, results.of_pairs(group.members)
+        for group in list_groups(choice, width):
+            with verbosity("error"):  # all channels together have had their warnings
+                coefficients = self._decompose(choice.signals.select(group.rows))
+            evaluator = self._evaluator(
+                coefficients, group.pairs, group.directed, workers
+            )
+            part = results.of_pairs(group.members, group.directed_members)
+            yield coefficients, evaluator, part
+
+    def _most_observations(self) -> int:
+        """Bound the observations behind a value, which the number of bins may follow."""
+        n_trials = len(self.choice.signals.segments)
+        if self.by_sample:
+            return max(2, n_trials)
+        count = int(self.coefficients.count(np.array(self._lengths)).sum())
+        return max(2, count * n_trials if self.request.over == "trials" else count)
 
     def _evaluator(
         self,

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_phasesync as mps
 from mne_phasesync._data import door
-from mne_phasesync.connectivity import _job
+from mne_phasesync.connectivity import _groups
 from tests import reference
 from tests.helpers import make_epochs, make_raw, noise
 
@@ -290,8 +290,8 @@ def test_many_targets_pass_in_groups(how, monkeypatch):
     epochs = epochs_of(noise(6, 9, 300))
     methods = ["csd", "phase_lag", "wpli"]
     whole = mps.compute_connectivity(epochs, methods, seed_channel=4, **how)
-    monkeypatch.setattr(_job, "_MOST_ROWS", 4)
-    monkeypatch.setattr(_job, "_GROUP_WIDTH", 2)
+    monkeypatch.setattr(_groups, "_MOST_ROWS", 4)
+    monkeypatch.setattr(_groups, "_LISTED_WIDTH", 2)
     grouped = mps.compute_connectivity(epochs, methods, seed_channel=4, **how)
     for one, other in zip(grouped, whole, strict=True):
         assert_allclose(one.get_data(), other.get_data(), rtol=1e-9, atol=1e-25)
