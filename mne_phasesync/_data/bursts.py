@@ -6,7 +6,9 @@ as mains noise, the wrong guess leaves a swing that is alike in all channels.
 
 import numpy as np
 
+from .._utils.jit import kernel
 from .._utils.memory import BLOCK_VALUES, blocks
+from .reader import View
 from .signals import Signals
 from .windows import Segment
 
@@ -15,6 +17,7 @@ _STEP_SAMPLES = 8  # the least, for low sampling rates
 _LEAST_STEPS = 5  # in a segment
 _MOST_STEPS = 50  # in a burst
 _PROBES = 8
+_PROBED_STEPS = 10
 _ROWS = slice(64)
 _BURST = 8.0  # times the usual range within a step, in the median channel
 _SETTLED = 1.5
@@ -26,7 +29,7 @@ def find_bursts(signals: Signals) -> list[Segment]:
     segments = [part for part in signals.segments if part.length >= _LEAST_STEPS * step]
     if not segments:
         return []
-    length = min(signals.longest // step, _MOST_STEPS) * step
+    length = min(signals.longest // step, _PROBED_STEPS) * step
     probes = [_ranges(signals, [at], step)[0] for at in signals.spread(length, _PROBES)]
     usual = np.median(np.hstack(probes), axis=1)
     if not (moving := usual > 0).any():
@@ -59,5 +62,22 @@ def _end(segment: Segment, length: int, at_start: bool) -> Segment:
 def _ranges(signals: Signals, stretches: list[Segment], step: int) -> np.ndarray:
     """Return the (epoch, channel, step) ranges in the same samples of some epochs."""
     epochs = [where.epoch for where in stretches]
-    data = signals.read_epochs(epochs, *stretches[0][1:], _ROWS)
-    return np.ptp(data.reshape(*data.shape[:2], -1, step), axis=-1)
+    return _range_by_step(signals.view(epochs, *stretches[0][1:], _ROWS), step)
+
+
+@kernel(fastmath=True)
+def _range_by_step(view: View, step: int) -> np.ndarray:
+    count = (view.stop - view.start) // step
+    ranges = np.empty((len(view.epochs), len(view.rows), count))
+    for place, epoch in enumerate(view.epochs):
+        for channel, row in enumerate(view.rows):
+            for index in range(count):
+                start = view.start + index * step
+                part = view.data[epoch, row, start : start + step]
+                low = part[0]
+                high = part[0]
+                for at in range(step):
+                    low = min(low, part[at])
+                    high = max(high, part[at])
+                ranges[place, channel, index] = high - low
+    return ranges

@@ -7,7 +7,6 @@ import numpy as np
 from .._utils.checks import list_names
 from .._utils.log import warn
 from .adapters import RecordingOrTFR, adapt
-from .info import is_stimulus
 from .picks import Picks, resolve_picks
 from .reader import Reader
 from .screening import Findings, screen
@@ -41,14 +40,12 @@ def open_signals(
     found = examine(signals)
     _refuse_not_finite(signals, found, "epoch", "Add the channel to info['bads']")
     if keep_flat:  # event codes are only carried along, and may stand still
-        found.varies &= ~is_stimulus(signals.reader.info)[signals.picks]
+        found.varies &= signals.types != "stim"
     signals = replace(signals, peaks=found.peaks)
     usable = signals if keep_flat else _without_flat(signals, found, min_channels)
     if usable.n_channels < signals.n_channels and signals.continuous:
         unmarked = signals.reader.unmarked_segments(usable.ch_names)
-        if (
-            unmarked != signals.segments
-        ):  # some annotations concerned flat channels alone
+        if unmarked != signals.segments:  # some concerned flat channels alone
             return open_signals(
                 signals.reader, usable.ch_names, min_channels=min_channels
             )
@@ -184,9 +181,8 @@ def _find_stuck(signals: Signals, found: Findings) -> np.ndarray:
     """
     n_samples = sum(segment.length for segment in signals.segments)
     moving = np.full(signals.n_channels, n_samples)
-    reached: dict[
-        tuple[int, int], int
-    ] = {}  # a constant stretch may lie in a quiet one
+    # A constant stretch may lie in a quiet one.
+    reached: dict[tuple[int, int], int] = {}
     for row, (epoch, start, stop) in sorted(found.constant):
         done = reached.get((row, epoch), 0)
         moving[row] -= max(0, stop - max(start, done))

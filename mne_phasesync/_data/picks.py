@@ -11,6 +11,8 @@ from .._utils.checks import list_names, suggest
 
 Picks = str | int | Sequence[str] | Sequence[int] | np.ndarray | slice | None
 
+_NEVER_DATA = "stim", "eog", "ecg", "emg", "misc"
+
 
 def resolve_picks(info: mne.Info, picks: Picks) -> np.ndarray:
     """Return the positions of the picked channels; None picks the good data ones."""
@@ -19,9 +21,13 @@ def resolve_picks(info: mne.Info, picks: Picks) -> np.ndarray:
         return np.array([position_of[name] for name in picks])
     if picks is not None and not isinstance(picks, slice):
         _refuse_unknown(info, np.atleast_1d(np.asarray(picks, object)).tolist())
-    types = info.get_channel_types()
-    if picks is None and set(types) == {"eeg"} and not info["bads"]:
-        return np.arange(len(types))  # MNE takes seconds over thousands of vertices
+    types = [mne.channel_type(info, position) for position in position_of.values()]
+    if picks is None and set(types) <= {"eeg", *_NEVER_DATA}:
+        # MNE takes milliseconds over a cap, and seconds over thousands of vertices.
+        good = np.array(types) == "eeg"
+        good[[position_of[name] for name in info["bads"]]] = False
+        if good.any():
+            return np.flatnonzero(good)
     # MNE offers its picking rules only as a method, so pick from an empty stand-in.
     # No verbose here: it sets a global level, which concurrent callers would leave set.
     bare = mne.create_info(info.ch_names, info["sfreq"], types)

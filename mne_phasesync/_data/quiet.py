@@ -10,12 +10,11 @@ from math import ceil
 import numpy as np
 from scipy import ndimage
 
-from .._utils.jit import kernel
 from .._utils.memory import CACHED_VALUES, HELD_VALUES, blocks
+from .scan import AHEAD, Steps
 from .signals import Signals
 from .windows import Segment
 
-AHEAD = 3  # further samples that a bend reads
 FAINT = 1e-8  # of the usual bend; no amplifier resolves so little
 
 _STEP_SECONDS = 0.1
@@ -41,14 +40,14 @@ class Bends:
         self._bounds = np.cumsum([0, *counts])
         self._sizes = np.zeros((signals.n_channels, self._bounds[-1]), np.float32)
 
-    def add(self, data: np.ndarray, position: int, offset: int) -> None:
-        """Take (segment, channel, time) samples that begin ``offset`` into a segment."""
-        places = self._bounds[position : position + len(data)] + offset // self.step
-        _measure(data, self.step, places, self._sizes)
+    def room(self, positions: range, offset: int) -> Steps:
+        """Say where the bends go that begin ``offset`` samples into some segments."""
+        places = self._bounds[positions.start : positions.stop] + offset // self.step
+        return Steps(self._sizes, places, self.step)
 
     @cached_property
     def levels(self) -> np.ndarray:
-        """Each channel's median bend, and that of its lively steps. Add all first."""
+        """Each channel's median bend, and that of its lively steps. Scan all first."""
         count = self._sizes.shape[1]
         if not count:
             return np.zeros((2, len(self._sizes)))
@@ -117,15 +116,3 @@ def _stretches(
             stop = segment.stop if steps.stop + 1 >= len(sizes) else stop
             stretches.append(Segment(segment.epoch, start, stop))
     return stretches
-
-
-@kernel(fastmath=True)
-def _measure(data: np.ndarray, step: int, places: np.ndarray, out: np.ndarray) -> None:
-    for segment in range(data.shape[0]):
-        for channel in range(data.shape[1]):
-            for index in range((data.shape[2] - AHEAD) // step):
-                part = data[segment, channel, index * step : (index + 1) * step + AHEAD]
-                total = 0.0
-                for at in range(step):
-                    total += abs(part[at] - part[at + 1] - part[at + 2] + part[at + 3])
-                out[channel, places[segment] + index] = total / step

@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import mne
 import numpy as np
@@ -35,6 +36,16 @@ class Trials:
         return [str(names.get(code, code)) for code in self.events[:, 2]]
 
 
+class View(NamedTuple):
+    """Where some samples lie in an array that must not be changed, for kernels to read."""
+
+    data: np.ndarray  # (epoch, row, time) doubles, in C order
+    epochs: np.ndarray
+    rows: np.ndarray
+    start: int
+    stop: int
+
+
 class Reader(ABC):
     """The adapter of one kind of input. It never changes what it reads.
 
@@ -43,6 +54,7 @@ class Reader(ABC):
 
     cut_from_raw = False  # whether the events are sure to say where epochs were cut
     may_be_joined = False  # whether mne.concatenate_epochs may have moved the events
+    held: np.ndarray | None = None  # all (epoch, row, time) samples, if in memory
 
     def __init__(
         self, info: mne.Info, tmin: float, n_times: int, trials: Trials | None
@@ -59,6 +71,20 @@ class Reader(ABC):
         self, epochs: np.ndarray, rows: np.ndarray, start: int, stop: int
     ) -> np.ndarray:
         """Return a fresh (epoch, row, time) array of doubles. Threads may call this."""
+
+    def view(self, epochs: np.ndarray, rows: np.ndarray, start: int, stop: int) -> View:
+        """Point at some samples, which are copied only if they are not in memory."""
+        held = self.held
+        if held is not None and held.dtype == float and held.flags.carray:
+            return View(held, epochs, rows, int(start), int(stop))
+        data = self.read(epochs, rows, start, stop)
+        return View(data, np.arange(len(data)), np.arange(len(rows)), 0, data.shape[2])
+
+    @cached_property
+    def types(self) -> np.ndarray:
+        """The type of each row's channel."""
+        rows = range(len(self.info.ch_names))
+        return np.array([mne.channel_type(self.info, row) for row in rows])
 
     @property
     def times(self) -> np.ndarray:
@@ -105,6 +131,7 @@ class ArrayReader(Reader):
     ) -> None:
         super().__init__(info, tmin, data.shape[-1], trials)
         self.data = require_real(data)
+        self.held = np.asarray(data)
 
     def read(
         self, epochs: np.ndarray, rows: np.ndarray, start: int, stop: int

@@ -6,18 +6,15 @@ from math import ceil
 
 import numpy as np
 
-from .._utils.jit import kernel
-from .._utils.memory import CACHED_VALUES, HELD_VALUES, blocks
+from .._utils.memory import HELD_VALUES, blocks
 from .bursts import find_bursts
 from .history import is_filtered
-from .quiet import AHEAD, FAINT, Bends
+from .quiet import FAINT, Bends
+from .scan import AHEAD, ROUNDING, Runs, scan
 from .signals import Signals
 from .tfr import TFRReader
 from .windows import Segment, subtract
 
-# A constant that has been filtered or resampled wobbles by less than this share of its
-# size. One step of a 24-bit amplifier is thousands of times more.
-_ROUNDING = 1e-11
 # Padding, dropouts and clipping last this long; quantised EEG never stands still for it.
 _CONSTANT_SECONDS = 0.2
 _CONSTANT_SAMPLES = 4  # the least, for very low sampling rates
@@ -30,9 +27,7 @@ class Findings:
     peaks: np.ndarray  # each channel's largest magnitude
     varies: np.ndarray  # false for a flat channel
     constant: list[tuple[int, Segment]]  # (channel, stretch), constant or filled in
-    bursts: list[Segment] = field(
-        default_factory=list
-    )  # a filter's, at the data's ends
+    bursts: list[Segment] = field(default_factory=list)  # a filter's, at the ends
     not_finite: tuple[np.ndarray, Segment] | None = None  # (channels, first sample)
 
 
@@ -42,13 +37,13 @@ def screen(signals: Signals) -> Findings:
     found = Findings(np.zeros(n_channels), np.zeros(n_channels, bool), [])
     bends = Bends(signals)
     # Short epochs pass many at a time, or the calls would cost more than the work.
-    most = 1 if signals.continuous else CACHED_VALUES // (n_channels * signals.n_times)
+    most = 1 if signals.continuous else HELD_VALUES // (n_channels * signals.n_times)
     for low, high in blocks(0, len(signals.segments), most):
         _screen_together(signals, range(low, high), found, bends)
         if found.not_finite:
             return found
     if not isinstance(signals.reader, TFRReader):  # one band fades by itself
-        quiet = bends.find_quiet(_ROUNDING * found.peaks)
+        quiet = bends.find_quiet(ROUNDING * found.peaks)
         found.constant += _not_yet_known(quiet, found, bends.step)
         if is_filtered(signals.reader.info):
             found.varies &= ~_holds_only_rounding(signals, bends.levels[1])
@@ -68,14 +63,17 @@ def _screen_together(
     length = max(1, HELD_VALUES // (run_starts.size * bends.step)) * bends.step
     for start in range(first, last, length):
         # A few samples more, to follow runs and bends across blocks.
-        data = signals.read_epochs(epochs, start, min(last, start + length + AHEAD))
-        peaks = np.maximum(data.max(axis=(0, 2)), -data.min(axis=(0, 2)))
-        if not np.isfinite(peaks).all():
+        stop = min(last, start + length + AHEAD)
+        runs += scan(
+            signals.view(epochs, start, stop),
+            Runs(run_starts, start, length + 1, shortest),
+            bends.room(positions, start - first),
+            found.peaks,
+        )
+        if not np.isfinite(found.peaks).all():
+            data = signals.read_epochs(epochs, start, stop)
             found.not_finite = _first_not_finite(data, epochs, start)
             return
-        np.maximum(found.peaks, peaks, out=found.peaks)
-        runs += _ended_runs(data, length + 1, start, run_starts, shortest)
-        bends.add(data, positions[0], start - first)
     found.varies |= (run_starts > first).any(axis=0)
     for place, channel in np.argwhere(last - run_starts >= shortest).tolist():
         runs.append((place, channel, int(run_starts[place, channel]), last))
@@ -103,7 +101,7 @@ def _holds_only_rounding(signals: Signals, bends: np.ndarray) -> np.ndarray:
     """Mark what a filter leaves of dead channels, beside those of their type."""
     faint = np.zeros(len(bends), bool)
     if bends.min() < FAINT * bends.max():
-        types = np.array(signals.reader.info.get_channel_types())[signals.picks]
+        types = signals.types
         for kind in set(types):
             alike = types == kind
             faint[alike] = bends[alike] < FAINT * np.median(bends[alike])
@@ -124,22 +122,3 @@ def _first_not_finite(
     sample = offset + int(faulty[place].any(axis=0).argmax())
     channels = np.flatnonzero(faulty[place].any(axis=1))
     return channels, Segment(epochs[place], sample, sample + 1)
-
-
-@kernel()
-def _ended_runs(
-    data: np.ndarray, count: int, offset: int, run_starts: np.ndarray, shortest: int
-) -> list[tuple[int, int, int, int]]:
-    """List the long runs of equal values that end here, and update ``run_starts``."""
-    runs = []
-    for place in range(data.shape[0]):
-        for channel in range(data.shape[1]):
-            row = data[place, channel, :count]
-            run_start = run_starts[place, channel]
-            for index in range(1, row.size):
-                if abs(row[index] - row[index - 1]) > _ROUNDING * abs(row[index]):
-                    if offset + index - run_start >= shortest:
-                        runs.append((place, channel, run_start, offset + index))
-                    run_start = offset + index
-            run_starts[place, channel] = run_start
-    return runs

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._utils.memory import check_fits
 from .history import projected_channels, with_projectors
-from .reader import ArrayReader, Reader, Trials, require_real
+from .reader import ArrayReader, Reader, Trials, require_real, take
 from .windows import Segment, subtract
 
 _SPLICES = ("boundary", "New Segment/")  # how EEGLAB and BrainVision mark a join
@@ -26,11 +26,15 @@ class RawReader(Reader):
         super().__init__(raw.info, 0.0, raw.n_times, None)
         self._raw = raw
         self._lock = threading.Lock()
+        if raw.preload:  # MNE's public ways to the samples all copy them
+            self.held = require_real(np.asarray(raw._data))[None]
 
     def read(
         self, epochs: np.ndarray, rows: np.ndarray, start: int, stop: int
     ) -> np.ndarray:
         """Read from the one epoch."""
+        if self.held is not None:
+            return take(self.held, np.zeros(1, int), rows, start, stop)
         with self._lock:
             data = self._raw.get_data(rows, int(start), int(stop))
         return np.require(require_real(data), float, ["C", "O", "W"])[None]
@@ -89,7 +93,10 @@ class EpochsReader(ArrayReader):
             epochs = epochs.copy()  # reading drops rejected epochs from the object
         _require_epochs(epochs)
         epochs = with_projectors(epochs)
-        data = epochs.get_data(copy=False, verbose=None if epochs.preload else "error")
+        if epochs.preload:
+            data = epochs._data  # get_data spends a millisecond on picking all channels
+        else:
+            data = epochs.get_data(copy=False, verbose="error")
         _require_epochs(epochs)
         trials = Trials(epochs.events, epochs.event_id, epochs.metadata)
         super().__init__(data, epochs.info, epochs.times[0], trials)

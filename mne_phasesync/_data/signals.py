@@ -11,7 +11,7 @@ import numpy as np
 from .._utils.checks import check_finite, list_names
 from .._utils.log import warn
 from .picks import channel_name
-from .reader import Reader, Trials, take
+from .reader import Reader, Trials, View, take
 from .windows import Segment, Windows
 
 Rows = Sequence[int] | np.ndarray | slice
@@ -77,6 +77,11 @@ class Signals:
         """The names of the usable channels."""
         names = self.reader.info.ch_names
         return [str(names[pick]) for pick in self.picks]
+
+    @property
+    def types(self) -> np.ndarray:
+        """The types of the usable channels."""
+        return self.reader.types[self.picks]
 
     @cached_property
     def info(self) -> mne.Info:
@@ -185,6 +190,12 @@ class Signals:
     ) -> np.ndarray:
         """Return a fresh (epoch, channel, time) array."""
         return self.reader.read(np.asarray(epochs), self.picks[rows], start, stop)
+
+    def view(
+        self, epochs: Sequence[int], start: int, stop: int, rows: Rows = slice(None)
+    ) -> View:
+        """Point at the same samples, without a copy where they are in memory."""
+        return self.reader.view(np.asarray(epochs), self.picks[rows], start, stop)
 
 
 def warn_of_twins(twins: Sequence[tuple[str, str]]) -> None:

@@ -27,7 +27,7 @@ def find_twins(signals: Signals, bridge: float = _BRIDGE) -> list[tuple[str, str
         return []
     products = slopes @ slopes.T
     power = products.diagonal()
-    types = np.array(signals.reader.info.get_channel_types())[signals.picks]
+    types = signals.types
     pairs = np.triu(np.outer(power > 0, power > 0), 1)
     with np.errstate(invalid="ignore", divide="ignore"):
         unshared = 1 - (products / power) * (products / power[:, None])
@@ -47,7 +47,8 @@ def _probe(signals: Signals) -> np.ndarray:
     """Return (channel, sample) changes over 20 ms, which mind neither drift nor hiss."""
     lag = max(1, round(0.02 * signals.sfreq))
     length = min(signals.longest, _PROBED_SAMPLES * lag)
-    parts = [
-        signals.read(*where)[:, ::lag] for where in signals.spread(length, _PROBES)
-    ]
-    return np.hstack([np.diff(part) for part in parts])
+    parts = []
+    for epoch, first, last in signals.spread(length, _PROBES):
+        data, (place,), rows, start, stop = signals.view([epoch], first, last)
+        parts.append(np.diff(data[place, rows, start:stop:lag]))
+    return np.hstack(parts)
