@@ -41,17 +41,19 @@ class Pairs:
         """The pairs in squares of 2 x 2, which share their loads from memory.
 
         A row holds the square's first seed and target, then the positions of its four
-        pairs, with -1 for a pair that is not wanted.
+        pairs, with -1 for a pair that is not wanted. Squares with the same targets come two
+        in a row, so that the second finds them in the cache.
         """
         width = self.targets.max() // 2 + 1
         keys = self.seeds // 2 * width + self.targets // 2
         squares, square_of = np.unique(keys, return_inverse=True)
         tiles = np.full((len(squares), 6), -1, np.int64)
-        tiles[:, 0], tiles[:, 1] = 2 * (squares // width), 2 * (squares % width)
+        tiles[:, 0] = 2 * (squares // width)
+        tiles[:, 1] = 2 * (squares % width)
         corner = 2 * (self.seeds % 2) + self.targets % 2
         tiles[square_of, 2 + corner] = np.arange(len(self))
         assert (tiles[:, 2:] >= 0).sum() == len(self), "pairs must be distinct"
-        return tiles
+        return tiles[np.lexsort((tiles[:, 1], tiles[:, 0] // 4))]
 
 
 @dataclass(frozen=True, eq=False)

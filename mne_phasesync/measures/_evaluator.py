@@ -10,11 +10,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._data.pairs import Pairs
 from .._utils.memory import BLOCK_VALUES, HELD_VALUES, blocks
 from ._base import Band, Measure, SumMeasure
+from ._simd import VECTOR_BYTES
 from ._sums import Observations, Sum, Totals
 
 Sums = dict[Sum, np.ndarray]
 Values = list[np.ndarray]  # a (batch, pair) array for each measure
 
+_LANES = VECTOR_BYTES // 4  # batch entries that fill whole vectors in any precision
 _SHARED_NUMBERS = 2 * HELD_VALUES  # what overlapping windows may hold to share sums
 _SHORTEST_SHARED_STEP = 8  # below this, adding pieces costs more than summing afresh
 
@@ -73,7 +75,8 @@ class Evaluator:
     def batches(self, count: int, n: int) -> list[tuple[int, int]]:
         """Cut ``count`` batch entries of ``n`` observations into (start, stop) parts."""
         size = self._batch_size(n)
-        size -= size % 8 if size > 8 else 0  # whole SIMD vectors
+        if size > _LANES:
+            size -= size % _LANES
         return [(start, min(start + size, count)) for start in range(0, count, size)]
 
     def _batch_size(self, n: int, n_held: int | None = None) -> int:

@@ -2,12 +2,13 @@
 
 Each SIMD lane keeps its own sums. With many short batch entries (samples, over trials)
 a lane takes an entry. With long ones the lanes take turns at the observations, and are
-added up at the end.
+added up at the end. A step is one vector of coefficients for each channel.
 """
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from math import prod
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -15,7 +16,17 @@ from numpy.lib.stride_tricks import as_strided
 
 from .._data.pairs import Pairs
 from .._utils.jit import kernel
-from ._simd import VECTOR_BYTES, above, fill, load, load_two, root, store, store_two
+from ._simd import (
+    VECTOR_BYTES,
+    above,
+    add_lanes,
+    fill,
+    load,
+    load_two,
+    root,
+    store,
+    store_two,
+)
 
 # Each term feeds two sums.
 CROSS = 0  # Re S, Im S
@@ -26,94 +37,132 @@ SIGN = 3  # sign(Im S), |Im S|
 # What the terms are made from.
 AS_IS, UNIT, REAL_PART, MODULUS = range(4)
 
-_CHUNK = 64  # vectors a channel at a time: 64 channels of them stay in the L2 cache
+_CHUNK_BYTES = 4096  # of a channel at a time: six of them stay in the L1 cache
 _SHORT = 256  # up to this many observations, a lane takes a batch entry
 _SIGNLESS = 8  # a sine below this many epsilons has no sign
+_CACHE_LINE = 64  # bytes
 
 
-def sum_products(z: np.ndarray, pairs: Pairs, term: int, form: int) -> np.ndarray:
+class _Layout(NamedTuple):
+    """Where coefficients lie among the reals of a flat array, and what a lane takes."""
+
+    by_entry: bool
+    n_channels: int
+    n_groups: int  # vectors of batch entries, or else batch entries
+    n_steps: int
+    n_tapers: int
+    n_lane_items: int  # the batch entries, or else observations, that lanes share out
+    per_group: int
+    per_channel: int
+    per_observation: int  # or per vector of them
+    per_taper: int
+    per_lane: int
+
+
+def sum_products(
+    z: np.ndarray, pairs: Pairs, term: int, form: int, n_tapers: int = 1
+) -> np.ndarray:
     """Turn (batch, channel, observation) coefficients into (batch, row, 2) sums.
 
     A row for each pair is followed by one for each channel, with its |z|^2 and Re z.
-    In memory the batch runs faster than the pairs, as time does in a result.
+    In memory the batch runs faster than the pairs, as time does in a result. With
+    tapers, S is summed over each observation's own before it takes its form.
     """
-    flat, strides = _flatten(z)
-    lanes = VECTOR_BYTES // flat.itemsize
-    by_entry = len(z) >= lanes and z.shape[2] <= _SHORT
-    n_groups = -(-len(z) // lanes) if by_entry else len(z)
-    # One spare step keeps the channels' rows from sharing their cache sets.
-    steps = min(_CHUNK, z.shape[2]) | 1
-    rows = _aligned_zeros((z.shape[1] + z.shape[1] % 2, steps, 2 * lanes), flat.dtype)
-    out = _aligned_zeros((len(pairs) + z.shape[1], n_groups, 2 * lanes), flat.dtype)
-    _compile(term)(flat, z.shape, strides, by_entry, form, pairs.tiles, rows, out)
-    if by_entry:
-        return out.reshape(len(out), -1, 2)[:, : len(z)].swapaxes(0, 1)
-    return _add_lanes(out).swapaxes(0, 1)
-
-
-def _flatten(z: np.ndarray) -> tuple[np.ndarray, tuple[int, ...]]:
-    """View the memory under ``z`` as reals, so that one kernel serves every layout."""
     z = z if min(z.strides) >= 0 else z.copy()
+    flat = _flatten(z)
+    lanes = VECTOR_BYTES // flat.itemsize
+    layout = _lay_out(z, lanes, n_tapers)
+    chunk = n_tapers * max(1, _CHUNK_BYTES // (2 * VECTOR_BYTES * n_tapers))
+    chunk = min(chunk, layout.n_steps)
+    # An odd number of steps keeps the channels' rows from sharing their cache sets.
+    rows = _aligned((z.shape[1] + z.shape[1] % 2, chunk | 1, 2 * lanes), flat.dtype)
+    rows[-1] = 0  # a tile may reach past the last channel
+    n_entries = layout.n_groups * lanes if layout.by_entry else len(z)
+    out = _aligned((len(pairs) + z.shape[1], n_entries, 2), flat.dtype)
+    if n_tapers == 1:
+        _compile(term)(flat, layout, chunk, form, pairs.tiles, rows, out)
+    else:
+        _compile(term, form)(flat, layout, chunk, AS_IS, pairs.tiles, rows, out)
+    return out[:, : len(z)].swapaxes(0, 1)
+
+
+def _flatten(z: np.ndarray) -> np.ndarray:
+    """View the memory under ``z`` as reals, so that one kernel serves every layout."""
     size = z.itemsize // 2
-    strides = tuple(stride // size for stride in z.strides)
-    extent = 2 + sum(
-        (n - 1) * stride for n, stride in zip(z.shape, strides, strict=True)
+    last = sum((n - 1) * stride for n, stride in zip(z.shape, z.strides, strict=True))
+    return as_strided(z.real, (last // size + 2,), (size,), writeable=False)
+
+
+def _lay_out(z: np.ndarray, lanes: int, n_tapers: int) -> _Layout:
+    per_entry, per_channel, per_taper = (2 * each // z.itemsize for each in z.strides)
+    per_observation = n_tapers * per_taper
+    n = z.shape[2] // n_tapers
+    # Neighbours in memory make the cheapest lanes.
+    by_entry = len(z) >= lanes // 2 and (n <= _SHORT or per_entry == 2)
+    return _Layout(
+        by_entry=by_entry,
+        n_channels=z.shape[1],
+        n_groups=-(-len(z) // lanes) if by_entry else len(z),
+        n_steps=n_tapers * (n if by_entry else -(-n // lanes)),
+        n_tapers=n_tapers,
+        n_lane_items=len(z) if by_entry else n,
+        per_group=lanes * per_entry if by_entry else per_entry,
+        per_channel=per_channel,
+        per_observation=per_observation if by_entry else lanes * per_observation,
+        per_taper=per_taper,
+        per_lane=per_entry if by_entry else per_observation,
     )
-    return as_strided(z.real, (extent,), (size,), writeable=False), strides
 
 
-def _aligned_zeros(shape: tuple[int, int, int], dtype: np.dtype) -> np.ndarray:
-    """Start on a cache line, so that no vector straddles two."""
-    size = shape[0] * shape[1] * shape[2]
-    spare = np.zeros(size + 64 // dtype.itemsize, dtype)
-    start = -spare.ctypes.data % 64 // dtype.itemsize
+def _aligned(shape: tuple[int, int, int], dtype: np.dtype) -> np.ndarray:
+    """Allocate from the start of a cache line, so that no vector straddles two."""
+    size = prod(shape)
+    spare = np.empty(size + _CACHE_LINE // dtype.itemsize, dtype)
+    start = -spare.__array_interface__["data"][0] % _CACHE_LINE // dtype.itemsize
     return spare[start : start + size].reshape(shape)
 
 
 @cache
-def _compile(term: int) -> Callable[..., None]:
-    """Build the loop with ``term`` as a constant, which takes its branches out."""
+def _compile(term: int, tapered_form: int = -1) -> Callable[..., None]:
+    """Build the loop with its arguments as constants, which takes their branches out."""
 
     def sum_tiles(
         z: np.ndarray,
-        shape: Any,
-        strides: Any,
-        by_entry: bool,
+        layout: _Layout,
+        chunk: int,
         form: int,
         tiles: np.ndarray,
         rows: np.ndarray,
         out: np.ndarray,
     ) -> None:
-        lanes, packed, sums = rows.shape[2] // 2, rows.ravel(), out.ravel()
-        n_steps = shape[2] if by_entry else -(-shape[2] // lanes)
-        row, per_pair = rows[0].size, out[0].size
-        tiny = fill(load(packed, 0), _SIGNLESS * np.finfo(rows.dtype).eps)
-        zeros = fill(tiny, 0), fill(tiny, 0)
-        for group in range(out.shape[1]):
-            for first in range(0, n_steps, rows.shape[1]):
-                count = min(rows.shape[1], n_steps - first)
-                _pack(z, shape, strides, by_entry, group, first, count, form, rows, out)
+        packed = rows.ravel()
+        sums = out.ravel()
+        per_pair = out[0].size
+        row = rows[0].size
+        for group in range(layout.n_groups):
+            column = group * (rows.shape[2] if layout.by_entry else 2)
+            for first in range(0, layout.n_steps, chunk):
+                count = min(chunk, layout.n_steps - first)
+                place = per_pair, column, layout.by_entry, first == 0
+                _pack(z, layout, group, first, count, form, rows, out, place)
                 for tile in range(len(tiles)):
-                    i, j = tiles[tile, 0] * row, tiles[tile, 1] * row
-                    a = b = c = d = zeros
-                    for step in range(count):
-                        at = 2 * lanes * step
-                        x = _at(packed, i + at, lanes)
-                        x2 = _at(packed, i + row + at, lanes)
-                        # One target at a time: with both, AVX2 runs out of registers.
-                        y = _at(packed, j + at, lanes)
-                        a, c = _add(term, a, x, y, tiny), _add(term, c, x2, y, tiny)
-                        y = _at(packed, j + row + at, lanes)
-                        b, d = _add(term, b, x, y, tiny), _add(term, d, x2, y, tiny)
-                    column = 2 * lanes * group
-                    _keep(sums, tiles[tile, 2], per_pair, column, a)
-                    _keep(sums, tiles[tile, 3], per_pair, column, b)
-                    _keep(sums, tiles[tile, 4], per_pair, column, c)
-                    _keep(sums, tiles[tile, 5], per_pair, column, d)
+                    seed = tiles[tile, 0] * row
+                    target = tiles[tile, 1] * row
+                    starts = seed, seed + row, target, target + row
+                    if tapered_form < 0:
+                        four = _sum_tile(term, packed, starts, 0, count)
+                    else:
+                        four = _sum_tapered_tile(
+                            term, tapered_form, packed, starts, count, layout.n_tapers
+                        )
+                    _keep(sums, tiles[tile, 2], place, four[0])
+                    _keep(sums, tiles[tile, 3], place, four[1])
+                    _keep(sums, tiles[tile, 4], place, four[2])
+                    _keep(sums, tiles[tile, 5], place, four[3])
 
     # numba numbers a function's cache files without a lock. Under one name, processes
     # that compile at once could file one term's code as another's.
-    sum_tiles.__qualname__ += f"_{term}"
+    sum_tiles.__qualname__ += f"_{term}_{tapered_form}"
     return kernel()(sum_tiles)
 
 
@@ -123,51 +172,104 @@ _inline = numba.njit(forceinline=True, error_model="numpy")
 @kernel()
 def _pack(
     z: np.ndarray,
-    shape: Any,
-    strides: Any,
-    by_entry: bool,
+    layout: _Layout,
     group: int,
     first: int,
     count: int,
     form: int,
     rows: np.ndarray,
     out: np.ndarray,
+    place: Any,
 ) -> None:
     """Copy ``count`` steps into real and imaginary vectors, adding the channels' sums."""
-    lanes, packed = rows.shape[2] // 2, rows.ravel()
-    if by_entry:
-        origin, per_step, per_lane = group * lanes * strides[0], strides[2], strides[0]
-    else:
-        origin, per_step, per_lane = group * strides[0], lanes * strides[2], strides[2]
-    zero, sums = fill(load(packed, 0), 0), out.ravel()
-    for channel in range(shape[1]):
+    lanes = rows.shape[2] // 2
+    packed = rows.ravel()
+    sums = out.ravel()
+    zero = _filled(packed, 0)
+    for channel in range(layout.n_channels):
+        origin = group * layout.per_group + channel * layout.per_channel
+        target = 2 * lanes * channel * rows.shape[1]
+        observation = first // layout.n_tapers
+        taper = 0
         power = total = zero
-        for step in range(first, first + count):
-            source = origin + channel * strides[1] + step * per_step
-            target = 2 * lanes * (channel * rows.shape[1] + step - first)
-            left = shape[0] - group * lanes if by_entry else shape[2] - step * lanes
-            if per_lane == 2 and left >= lanes:
+        for _ in range(count):
+            source = origin + observation * layout.per_observation
+            source += taper * layout.per_taper
+            left = layout.n_lane_items - lanes * (
+                group if layout.by_entry else observation
+            )
+            if layout.per_lane == 2 and left >= lanes:
                 re, im = load_two(z, source)
             else:  # gather; lanes past the end hold zeros, which add nothing
-                for lane in range(lanes):
-                    at = source + lane * per_lane
-                    packed[target + lane] = z[at] if lane < left else 0
-                    packed[target + lanes + lane] = z[at + 1] if lane < left else 0
-                re, im = _at(packed, target, lanes)
-            if form == UNIT:
-                least = fill(re, np.finfo(rows.dtype).tiny)
-                shrink = fill(re, 1) / root(least + re * re + im * im)
-                re, im = re * shrink, im * shrink
-            elif form == REAL_PART:
-                im = zero
-            elif form == MODULUS:
-                re = root(re * re + im * im)
-                im = zero
+                store_two(packed, target, zero, zero)
+                for lane in range(min(lanes, left)):
+                    at = np.uint64(source + lane * layout.per_lane)
+                    packed[np.uint64(target + 2 * lane)] = z[at]
+                    packed[np.uint64(target + 2 * lane + 1)] = z[at + np.uint64(1)]
+                re, im = load_two(packed, target)
+            re, im = _in_form(form, (re, im), packed)
             store(packed, target, re)
             store(packed, target + lanes, im)
-            power, total = power + (re * re + im * im), total + re
-        own_row = len(out) - shape[1] + channel
-        _keep(sums, own_row, out[0].size, 2 * lanes * group, (power, total))
+            power = power + (re * re + im * im)
+            total = total + re
+            target += 2 * lanes
+            taper += 1
+            if taper == layout.n_tapers:
+                taper = 0
+                observation += 1
+        _keep(sums, len(out) - layout.n_channels + channel, place, (power, total))
+
+
+@_inline
+def _filled(packed: np.ndarray, value: float) -> Any:
+    return fill(load(packed, 0), value)
+
+
+@_inline
+def _in_form(form: int, z: Any, packed: np.ndarray) -> Any:
+    re, im = z
+    if form == UNIT:
+        least = fill(re, np.finfo(packed.dtype).tiny)
+        shrink = fill(re, 1) / root(least + re * re + im * im)
+        return re * shrink, im * shrink
+    if form == REAL_PART:
+        return re, fill(re, 0)
+    if form == MODULUS:
+        return root(re * re + im * im), fill(re, 0)
+    return re, im
+
+
+@_inline
+def _sum_tile(term: int, packed: np.ndarray, starts: Any, first: int, stop: int) -> Any:
+    """Return the sums of two seeds against two targets, over some steps."""
+    lanes = VECTOR_BYTES // packed.itemsize
+    a = b = c = d = _filled(packed, 0), _filled(packed, 0)
+    for step in range(first, stop):
+        at = 2 * lanes * step
+        x = _at(packed, starts[0] + at, lanes)
+        x2 = _at(packed, starts[1] + at, lanes)
+        # One target at a time: with both, AVX2 runs out of registers.
+        y = _at(packed, starts[2] + at, lanes)
+        a = _add_product(term, a, x, y, packed)
+        c = _add_product(term, c, x2, y, packed)
+        y = _at(packed, starts[3] + at, lanes)
+        b = _add_product(term, b, x, y, packed)
+        d = _add_product(term, d, x2, y, packed)
+    return a, b, c, d
+
+
+@_inline
+def _sum_tapered_tile(
+    term: int, form: int, packed: np.ndarray, starts: Any, count: int, n_tapers: int
+) -> Any:
+    a = b = c = d = _filled(packed, 0), _filled(packed, 0)
+    for first in range(0, count, n_tapers):
+        spectra = _sum_tile(CROSS, packed, starts, first, first + n_tapers)
+        a = _add_term(term, a, _in_form(form, spectra[0], packed), packed)
+        b = _add_term(term, b, _in_form(form, spectra[1], packed), packed)
+        c = _add_term(term, c, _in_form(form, spectra[2], packed), packed)
+        d = _add_term(term, d, _in_form(form, spectra[3], packed), packed)
+    return a, b, c, d
 
 
 @_inline
@@ -176,34 +278,43 @@ def _at(packed: np.ndarray, start: int, lanes: int) -> Any:
 
 
 @_inline
-def _add(term: int, sums: Any, x: Any, y: Any, tiny: Any) -> Any:
-    first, second = sums
-    if term == CROSS:
-        return first + x[0] * y[0] + x[1] * y[1], second + x[1] * y[0] - x[0] * y[1]
+def _add_product(term: int, sums: Any, x: Any, y: Any, packed: np.ndarray) -> Any:
+    if term == CROSS:  # in this order, each product fuses with a sum
+        return sums[0] + x[0] * y[0] + x[1] * y[1], sums[1] + x[1] * y[0] - x[0] * y[1]
     imag = x[1] * y[0] - x[0] * y[1]
+    return _add_term(term, sums, (imag, imag), packed)  # the others ignore Re S
+
+
+@_inline
+def _add_term(term: int, sums: Any, spectrum: Any, packed: np.ndarray) -> Any:
+    first, second = sums
+    real, imag = spectrum
+    if term == CROSS:
+        return first + real, second + imag
     if term == LAG:
         return first + imag, second + abs(imag)
     if term == SQUARE:
         return first + imag * imag, second
-    sign = above(imag, tiny) - above(fill(tiny, 0) - tiny, imag)
+    tiny = _SIGNLESS * np.finfo(packed.dtype).eps
+    sign = above(imag, fill(imag, tiny)) - above(fill(imag, -tiny), imag)
     return first + sign, second + abs(imag)
 
 
 @_inline
-def _keep(sums: np.ndarray, pair: int, per_pair: int, column: int, new: Any) -> None:
-    if pair >= 0:
-        first, second = load_two(sums, pair * per_pair + column)
-        store_two(sums, pair * per_pair + column, first + new[0], second + new[1])
-
-
-@kernel()
-def _add_lanes(sums: np.ndarray) -> np.ndarray:
-    out = np.empty((sums.shape[0], sums.shape[1], 2), sums.dtype)
-    for pair in range(sums.shape[0]):
-        for group in range(sums.shape[1]):
-            first = second = 0.0
-            for lane in range(sums.shape[2] // 2):
-                first += sums[pair, group, np.uint64(2 * lane)]
-                second += sums[pair, group, np.uint64(2 * lane + 1)]
-            out[pair, group, 0], out[pair, group, 1] = first, second
-    return out
+def _keep(sums: np.ndarray, row: int, place: Any, new: Any) -> None:
+    """Add to a row's two sums, or begin them. A row below 0 is not wanted."""
+    per_row, column, by_entry, begins = place
+    if row < 0:
+        return
+    at = row * per_row + column
+    if by_entry and begins:
+        store_two(sums, at, new[0], new[1])
+    elif by_entry:
+        first, second = load_two(sums, at)
+        store_two(sums, at, first + new[0], second + new[1])
+    elif begins:
+        sums[np.uint64(at)] = add_lanes(new[0])
+        sums[np.uint64(at + 1)] = add_lanes(new[1])
+    else:
+        sums[np.uint64(at)] += add_lanes(new[0])
+        sums[np.uint64(at + 1)] += add_lanes(new[1])

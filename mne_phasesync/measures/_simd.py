@@ -12,12 +12,26 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core.cgutils import get_or_insert_function
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 Vector = Any
-VECTOR_BYTES = 32
+
+
+def _vector_bytes() -> int:
+    """Return the width for the CPU that numba compiles for, which also keys its cache.
+
+    Where registers are narrower than 32 bytes, LLVM splits each vector over several.
+    """
+    features = config.CPU_FEATURES
+    if features is None:
+        features = get_host_cpu_features()
+    return 64 if config.ENABLE_AVX and "+avx512f" in features.split(",") else 32
+
+
+VECTOR_BYTES = _vector_bytes()
 
 
 def load(array: np.ndarray, start: int) -> Vector:
@@ -51,6 +65,11 @@ def root(vector: Vector) -> Vector:
     return np.sqrt(vector)
 
 
+def add_lanes(vector: Vector) -> float:
+    """Return the sum of the lanes."""
+    return vector.sum()
+
+
 def above(first: Vector, second: Vector) -> Vector:
     """Return 1 in the lanes where the first is larger, and 0 in the others."""
     return (first > second).astype(first.dtype)
@@ -58,7 +77,8 @@ def above(first: Vector, second: Vector) -> Vector:
 
 class _VectorType(types.Type):
     def __init__(self, dtype: Any) -> None:
-        self.dtype, self.lanes = dtype, 8 * VECTOR_BYTES // dtype.bitwidth
+        self.dtype = dtype
+        self.lanes = 8 * VECTOR_BYTES // dtype.bitwidth
         super().__init__(f"Vector({dtype})")
 
 
@@ -138,6 +158,16 @@ def _fill(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return _shuffle(builder, first, first, [0] * first.type.count)
 
 
+@_compiles(add_lanes, (_VectorType,), lambda vector: vector.dtype)
+def _add_lanes(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    (vector,) = args
+    while (half := vector.type.count // 2) > 0:
+        low = _shuffle(builder, vector, vector, range(half))
+        high = _shuffle(builder, vector, vector, range(half, 2 * half))
+        vector = builder.fadd(low, high)
+    return builder.extract_element(vector, ir.IntType(32)(0))
+
+
 @_compiles(above, (_VectorType, _VectorType), _same)
 def _above(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     one, zero = (args[0].type([value] * args[0].type.count) for value in (1.0, 0.0))
@@ -153,7 +183,8 @@ def _instruction(name: str) -> Callable[..., Any]:
 
 def _intrinsic(name: str) -> Callable[..., Any]:
     def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector, shape = signature.args[0], ir.FunctionType(args[0].type, [args[0].type])
+        vector = signature.args[0]
+        shape = ir.FunctionType(args[0].type, [args[0].type])
         full_name = f"llvm.{name}.v{vector.lanes}f{vector.dtype.bitwidth}"
         return builder.call(
             get_or_insert_function(builder.module, shape, full_name), args

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 from typing import ClassVar
@@ -108,8 +108,9 @@ class _Product(Sum):
     def of_tapers(self, observed: Observations) -> np.ndarray:
         if self == CROSS:  # linear, so tapers add as observations do
             return self(observed)
-        by_channel = CROSS(replace(observed, pairs=Pairs(0, 0)))[:, 1:]
-        return np.concatenate([super().of_tapers(observed), by_channel], axis=1)
+        return _products.sum_products(
+            observed.z, observed.pairs, self.term, self.form, observed.n_tapers
+        )
 
 
 PHASOR = _Product(_products.CROSS, _products.UNIT)  # cos d, sin d
