@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -20,6 +20,25 @@ class Segment(NamedTuple):
     def length(self) -> int:
         """The number of samples."""
         return self.stop - self.start
+
+
+class Grid(NamedTuple):
+    """``size`` times, ``step`` samples apart. The first may lie between two samples."""
+
+    first: float
+    step: int
+    size: int
+
+    @classmethod
+    def over(cls, start: int, stop: int, step: int) -> Self:
+        """Centre times on a range, so that each stands for ``step`` of its samples."""
+        size = count_steps(stop - start, step)
+        return cls((start + stop - 1 - (size - 1) * step) / 2, step, size)
+
+
+def count_steps(lengths: Any, step: Any) -> Any:
+    """Return the nearest whole numbers of steps."""
+    return (lengths + step // 2) // step
 
 
 def subtract(

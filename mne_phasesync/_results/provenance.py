@@ -28,6 +28,7 @@ class Provenance:
     windows: Windows | None = None
     edges: str | None = None  # "drop" or "keep"
     edge_samples: np.ndarray | None = None  # by frequency
+    thin_samples: np.ndarray | None = None  # from one observation to the next, likewise
     bands: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def to_attrs(self, choice: PairChoice, faverage: bool) -> dict[str, Any]:
@@ -54,6 +55,8 @@ class Provenance:
         if self.windows is not None:
             attrs["window"] = self.windows.length / signals.sfreq
             attrs["step"] = self.windows.step / signals.sfreq
+        if self.thin_samples is not None:
+            attrs["thin_samples"] = self.thin_samples.tolist()
         if (zones := self.edge_samples) is not None:
             attrs |= _edge_attrs(
                 signals, zones.max(keepdims=True) if faverage else zones

@@ -36,6 +36,7 @@ def compute_connectivity(
     decim: int = 1,
     edges: str = "drop",
     faverage: bool = False,
+    thin: bool = False,
     dtype: DTypeLike = "float64",
     n_jobs: int | None = None,
     verbose: Verbose = None,
@@ -67,7 +68,7 @@ def compute_connectivity(
         edge zones. Results with a time axis keep every sample and record the zones.
         ``"keep"`` also admits data that lie wholly in a zone, and ``"isolate"``
         transforms each ``window`` by itself, as Wan et al. did. Both then warn.
-    %(faverage)s
+    %(faverage)s %(thin)s
     dtype : "float64" | "float32"
         The precision of the result and of the computation. Measures that count signs,
         bins or ranks, those of envelopes and ``"lagged_coh"`` are always computed in
@@ -105,6 +106,7 @@ def compute_connectivity(
         decim=decim,
         edges=edges,
         faverage=faverage,
+        thin=thin,
         dtype=dtype,
     )
     # Measures with a value for each frequency cannot share a job with those that have one.

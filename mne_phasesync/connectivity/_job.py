@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +27,7 @@ from ._observations import (
     count_over_time,
     count_over_trials,
     list_bands,
+    thin_out,
     warn_if_any_has_few,
     warn_if_trials_repeat,
 )
@@ -128,6 +128,13 @@ class Job:
         return [length for length in lengths if length > 0]
 
     def _decompose(self, signals: Signals) -> Coefficients:
+        coefficients = self._transform(signals)
+        if self.request.thin:
+            sliding = self.windows if self.windowed else None
+            thin_out(coefficients, self._usable_lengths(coefficients), sliding)
+        return coefficients
+
+    def _transform(self, signals: Signals) -> Coefficients:
         dtype = precision_for(self.request.measures, check_dtype(self.request.dtype))
         if self._decomposer:
             return self._decomposer(signals, dtype)
@@ -143,19 +150,25 @@ class Job:
             self._lengths,
             allow_short=self.request.edges == "keep",
             drops_edges=self._drop_edges,
+            thin=self.request.thin and self.request.over == "time",
         )
+
+    def _usable_lengths(self, coefficients: Coefficients) -> np.ndarray:
+        """Return the (frequency, stretch) samples behind one value over time."""
+        if self.windowed:
+            return np.full((len(coefficients.freqs), 1), self.windows.length)
+        usable = [
+            coefficients.usable(segment, self.span, self._drop_edges)
+            for segment in coefficients.signals.first_pool
+        ]
+        return lengths_of(usable)
 
     def _count_observations(self) -> list[np.ndarray]:
         measures = self.request.measures
         coefficients = self.coefficients
         if self.request.over == "trials":
             return count_over_trials(measures, coefficients, self._lengths[0])
-        lengths = np.full((len(coefficients.freqs), 1), self.windows.length)
-        if not self.windowed:
-            usable = partial(
-                coefficients.usable, span=self.span, drop_edges=self._drop_edges
-            )
-            lengths = lengths_of(list(map(usable, coefficients.signals.first_pool)))
+        lengths = self._usable_lengths(coefficients)
         return count_over_time(measures, coefficients, lengths)
 
     def _quantities(self, detail: str) -> list[Quantity]:

@@ -5,17 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._data.overlap import close_lags, find_onsets
+from .._data.windows import Windows
 from .._results.provenance import warn_if_few
-from .._utils.log import warn
+from .._utils.checks import check_option, list_names
+from .._utils.log import warn, warn_if_unused
 from ..decomposition._coefficients import Coefficients
+from ..decomposition._thinned import Thinned
 from ..measures._base import Band, Measure
 from ..measures._needs import (
+    allows_thinning,
     check_coefficients,
     check_freqs,
     check_observations,
     check_runs,
     counts_tapers,
 )
+from ..measures._registry import available, get_measures
+
+_NOTABLE_WORTH = 0.8  # of the number of trials
 
 
 def list_bands(coefficients: Coefficients) -> list[Band]:
@@ -25,10 +32,37 @@ def list_bands(coefficients: Coefficients) -> list[Band]:
     if coefficients.kind == "hilbert" and len(coefficients.bands) == len(freqs):
         tops = [high for _, high in coefficients.bands.values()]
     sfreq = coefficients.signals.sfreq
-    return [Band(*each, sfreq) for each in zip(freqs, tops, strict=True)]
+    steps = coefficients.steps.tolist()
+    return [
+        Band(centre, top, sfreq, step)
+        for centre, top, step in zip(freqs, tops, steps, strict=True)
+    ]
 
 
-_NOTABLE_WORTH = 0.8  # of the number of trials
+def check_thin(thin: bool, measures: Sequence[Measure]) -> None:
+    """Refuse to thin for a measure that would change by more than the stated error."""
+    check_option("thin", thin, (False, True))
+    refused = [each.name for each in measures if not allows_thinning(each)]
+    if thin and refused:
+        allowed = filter(allows_thinning, get_measures(available()))
+        raise ValueError(
+            f"thin=True would change {list_names(refused)} by more than its stated "
+            "error. Compute that in a call without thin. These measures can be thinned: "
+            f"{', '.join(each.name for each in allowed)}."
+        )
+
+
+def thin_out(
+    coefficients: Coefficients, lengths: np.ndarray, sliding: Windows | None
+) -> None:
+    """Thin for values from (frequency, stretch) samples, or warn that this cannot be."""
+    if isinstance(coefficients, Thinned):
+        coefficients.fit_steps(lengths, sliding.step if sliding else None)
+    else:
+        when = (
+            "unless one Morlet or Hilbert transform of whole data is averaged over time"
+        )
+        warn_if_unused(when, thin=(True, False))
 
 
 def count_over_time(

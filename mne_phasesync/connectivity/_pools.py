@@ -14,7 +14,6 @@ from ..decomposition._coefficients import (
     ALL_ROWS,
     Block,
     Coefficients,
-    extent,
     lengths_of,
 )
 from ..measures._evaluator import Evaluator
@@ -146,12 +145,14 @@ class _Filler:
         for segment, spans in zip(segments, usable, strict=True):
             if not np.diff(spans).any():
                 continue
-            for start, stop in self.coefficients.cut(*extent(spans)):
+            for piece in self.coefficients.pieces(spans):
+                start = piece.min()
+                stop = piece.max()
                 if part and held + stop - start > self.coefficients.held_length:
                     yield part
                     part = []
                     held = 0
-                part.append(_Piece(segment, spans.clip(start, stop)))
+                part.append(_Piece(segment, piece))
                 held += stop - start
         yield part
 

@@ -16,6 +16,7 @@ from ..decomposition._base import Decomposition
 from ..decomposition._decompose import check_decomposition
 from ..measures._base import Measure
 from ..measures._needs import spans_freqs
+from ._observations import check_thin
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,6 +36,7 @@ class Request:
     decim: int = 1
     edges: str = "drop"
     faverage: bool = False
+    thin: bool = False
     dtype: DTypeLike = "float64"
 
     def __post_init__(self) -> None:
@@ -46,6 +48,7 @@ class Request:
                 "edges='isolate' transforms each window alone: give window."
             )
         check_option("faverage", self.faverage, (False, True))
+        check_thin(self.thin, self.measures)
         check_dtype(self.dtype)
         if any(map(spans_freqs, self.measures)):  # their terms are averaged into one
             object.__setattr__(self, "faverage", True)

@@ -76,6 +76,7 @@ class Coefficients(ABC):
         self.dtype = np.result_type(dtype, np.complex64)
         self.scale = signals.scale
         self.edges = np.zeros(len(freqs), int)  # samples in each end's edge zone
+        self.steps = np.ones(len(freqs), int)  # samples that one coefficient stands for
         self.bands: dict[str, tuple[float, float]] = {}
         self.origin = origin
         self.kind = kind
@@ -119,6 +120,11 @@ class Coefficients(ABC):
         """Cut a stretch into blocks that hold each of its observations once."""
         return blocks(start, stop, self.block_length)
 
+    def pieces(self, usable: np.ndarray) -> Iterator[np.ndarray]:
+        """Cut each frequency's usable (start, stop) likewise."""
+        for start, stop in self.cut(*extent(usable)):
+            yield usable.clip(start, stop)
+
     def usable(
         self, segment: Segment, span: tuple[int, int], drop_edges: bool
     ) -> np.ndarray:
@@ -150,15 +156,24 @@ class Coefficients(ABC):
         kept = (usable - start).clip(0) * self.n_tapers
         return Block(lambda freq: block[freq][..., slice(*kept[freq])], len(block))
 
+    def at_samples(
+        self, segments: Sequence[Segment], samples: range, rows: Rows = ALL_ROWS
+    ) -> Block:
+        """Return (epoch, row, observation) blocks of evenly spaced samples."""
+
+        def choose(z: np.ndarray) -> np.ndarray:
+            z = z.reshape(*z.shape[:2], -1, self.n_tapers)[:, :, :: samples.step]
+            return z.reshape(*z.shape[:2], -1)
+
+        return self.compute(segments, samples[0], samples[-1] + 1, rows).map(choose)
+
     def by_trial(self, rows: Rows, samples: range) -> Block:
         """Return (row, good epoch, taper, sample) blocks."""
 
         def arrange(z: np.ndarray) -> np.ndarray:
-            z = z.reshape(*z.shape[:2], -1, self.n_tapers)
-            return z[:, :, :: samples.step].transpose(1, 0, 3, 2)
+            return z.reshape(*z.shape[:2], -1, self.n_tapers).transpose(1, 0, 3, 2)
 
-        segments = self.signals.segments
-        return self.compute(segments, samples[0], samples[-1] + 1, rows).map(arrange)
+        return self.at_samples(self.signals.segments, samples, rows).map(arrange)
 
     def pad_linearly(self) -> None:  # noqa: B027
         """From now on treat all rows alike, so that mixing them commutes with this."""

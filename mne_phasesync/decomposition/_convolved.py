@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Sequence
 from functools import lru_cache, partial
+from math import lcm
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -10,7 +11,7 @@ from scipy import fft, signal
 
 from .._data.signals import Rows, Signals
 from .._data.trend import detrend, fit_trend, remove_trend
-from .._data.windows import Segment
+from .._data.windows import Grid, Segment
 from .._utils.log import warn
 from .._utils.memory import HELD_VALUES, blocks
 from .._utils.threads import stop_if_interrupted
@@ -23,12 +24,12 @@ from ._coefficients import (
     count_independent,
     warn_of_drift,
 )
-from ._padding import Padding
+from ._padding import Padding, pad_rows
+from ._spectra import Response, Spectra, fast_length, kernel_spectrum, make_response
 
 _LEAKY = 1e-4  # a kernel's gain at 0 Hz, over its largest possible
-_RINGING = (
-    30.0  # times the band's power at an end; four times is left past the edge zone
-)
+# Times the band's power, at an end. Four times is then left past the edge zone.
+_RINGING = 30.0
 
 
 class Convolved(Coefficients):
@@ -38,6 +39,8 @@ class Convolved(Coefficients):
     segment. With ``detrend=None`` the padding is zeros, as in other libraries, unless
     ``always_pads``.
     """
+
+    _negligible = 0.0  # of a kernel's peak gain: bins with less are left out
 
     def __init__(
         self,
@@ -56,14 +59,12 @@ class Convolved(Coefficients):
         self.bands = bank.bands
         self.halo = max(len(kernel) for kernel in bank.kernels) // 2
         self._order = decomposition.detrend
-        self._pads = always_pads or self._order is not None
-        self._pads &= (
-            2 * self.edges.min() < signals.longest
-        )  # or nothing lies past a zone
+        has_interior = 2 * self.edges.min() < signals.longest
+        self._pads = has_interior and (always_pads or self._order is not None)
         self._padding = Padding(bank.kernels, signals.sfreq)
         self._trends: dict[Segment, np.ndarray] = {}
         self._trend_lock = threading.Lock()
-        self._response = partial(_response, bank.kernels, self.dtype)
+        self._response = partial(_response, bank.kernels, self._negligible, self.dtype)
         self._kept_response = lru_cache(2 * len(bank.kernels))(self._response)
 
     def count_independent(self, lengths: np.ndarray) -> np.ndarray:
@@ -84,12 +85,30 @@ class Convolved(Coefficients):
     def compute(
         self, segments: Sequence[Segment], start: int, stop: int, rows: Rows = ALL_ROWS
     ) -> Block:
-        """Convolve, with one forward FFT for all frequencies where it can be held."""
-        padded = min(stop - start + 2 * self.halo, segments[0].length)
+        """Convolve, at every sample."""
+        return self.at_samples(segments, range(start, stop), rows)
+
+    def at_samples(
+        self, segments: Sequence[Segment], samples: range, rows: Rows = ALL_ROWS
+    ) -> Block:
+        """Convolve, and compute no sample that is not asked for."""
+        step = min(samples.step, segments[0].length)
+        grids = [Grid(samples[0], step, len(samples))] * len(self.freqs)
+        return self._at_grids(segments, (samples[0], samples[-1] + 1), grids, rows)
+
+    def _at_grids(
+        self,
+        segments: Sequence[Segment],
+        span: tuple[int, int],
+        grids: list[Grid],
+        rows: Rows,
+    ) -> Block:
+        """Share one forward FFT among all frequencies, where it can be held."""
+        padded = min(span[1] - span[0] + 2 * self.halo, segments[0].length)
         rows = np.arange(self.signals.n_channels)[rows]
         most = HELD_VALUES // (padded * len(segments))
         groups = [rows[low:high] for low, high in blocks(0, len(rows), most)]
-        convolve = partial(self._convolve, segments, start, stop)
+        convolve = partial(self._convolve, segments, span, grids)
         if len(groups) == 1:
             return convolve(rows)
 
@@ -100,42 +119,52 @@ class Convolved(Coefficients):
         return Block(one_frequency, len(self.freqs))
 
     def _convolve(
-        self, segments: Sequence[Segment], start: int, stop: int, rows: np.ndarray
+        self,
+        segments: Sequence[Segment],
+        span: tuple[int, int],
+        grids: list[Grid],
+        rows: np.ndarray,
     ) -> Block:
-        first, last = self._needed(segments[0], start, stop)
+        first, last = self._needed(segments[0], *span)
         data = self._read_detrended(segments, first, last, rows)
         data *= 1 / self.scale[rows, None]
-        shape = *data.shape[:2], stop - start
-        data = data.reshape(-1, last - first)
-        before = max(0, self.halo - (start - first))
-        after = max(0, self.halo - (last - stop))
-        ends = self._padding.continue_ends(data, before, after) if self._pads else []
-        reach = self.halo if ends else min(self.halo, last - first - 1)
-        zeros = max(0, reach - min(start - first, last - stop))
-        n_fft = fft.next_fast_len(
-            last - first + (before + after if ends else zeros), True
+        margins = span[0] - first, last - span[1]
+        common_step = lcm(*(grid.step for grid in grids))
+        spectra, reach = self._transform(
+            data.reshape(-1, last - first), margins, common_step
         )
-        # Forward in double precision: rounding is then relative to each frequency's own
-        # amplitude, and a strong drift or line noise cannot drown a weak band.
-        spectrum = fft.fft(data, n_fft)
-        added = [end.spectrum(last - first, n_fft) for end in ends]
-        if not ends:
-            spectrum = spectrum.astype(self.dtype, copy=False)
-        keep = n_fft * len(self.freqs) <= HELD_VALUES
-        response = self._kept_response if keep else self._response
+        keep = spectra.n_fft * len(self.freqs) <= HELD_VALUES
+        make = self._kept_response if keep else self._response
 
         def one_frequency(freq: int) -> np.ndarray:
-            padded = spectrum.copy() if ends else spectrum
-            for end, more in zip(ends, added, strict=True):
-                wanted = end.wanted[:, freq]
-                padded[end.rows[wanted]] += more[wanted]
-            product = padded.astype(self.dtype, copy=False) * response(
-                freq, n_fft, reach
-            )
-            z = fft.ifft(product, norm="forward", overwrite_x=True)
-            return z[:, start - first : stop - first].reshape(shape)
+            grid = grids[freq]
+            skipped, advance = divmod(grid.first - first, grid.step)
+            response = make(freq, spectra.n_fft, reach, advance)
+            z = spectra.filter(freq, response, grid.step)
+            z = z[:, int(skipped) : int(skipped) + grid.size]
+            return z.reshape(len(segments), len(rows), grid.size)
 
         return Block(one_frequency, len(self.freqs))
+
+    def _transform(
+        self, data: np.ndarray, margins: tuple[int, int], multiple_of: int
+    ) -> tuple[Spectra, int]:
+        """Pad rows beyond their margins; return the spectra and the kernels' reach."""
+        n_rows, n_times = data.shape
+        before, after = (max(0, self.halo - margin) for margin in margins)
+        ends = self._padding.continue_ends(data, before, after) if self._pads else []
+        if ends:
+            reach = self.halo
+            n_fft = fast_length(before + n_times + after, multiple_of)
+            data, sources = pad_rows(data, ends, n_fft)
+        else:  # one run of zeros serves both ends
+            reach = min(self.halo, n_times - 1)
+            n_fft = fast_length(n_times + max(0, reach - min(margins)), multiple_of)
+            sources = np.tile(np.arange(n_rows), (len(self.freqs), 1))
+        # Forward in double precision: rounding is then relative to each frequency's own
+        # amplitude, and a strong drift or line noise cannot drown a weak band.
+        halves = fft.rfft(data, n_fft).astype(self.dtype, copy=False)
+        return Spectra(halves, sources, n_fft), reach
 
     def _needed(self, segment: Segment, start: int, stop: int) -> tuple[int, int]:
         """Return the samples that a block's kernels reach, and that judge an end."""
@@ -218,19 +247,17 @@ class Convolved(Coefficients):
             return self._trends[segment]
 
 
-def kernel_spectrum(kernel: np.ndarray, n_fft: int, reach: int) -> np.ndarray:
-    """Return the spectrum of a kernel cut off ``reach`` samples from its centre."""
-    centre = len(kernel) // 2
-    lags = np.arange(-min(centre, reach), min(centre, reach) + 1)
-    wrapped = np.zeros(n_fft, complex)
-    np.add.at(wrapped, lags % n_fft, kernel[centre + lags])
-    return fft.fft(wrapped, norm="forward")
-
-
 def _response(
-    kernels: list[np.ndarray], dtype: np.dtype, freq: int, n_fft: int, reach: int
-) -> np.ndarray:
-    return kernel_spectrum(kernels[freq], n_fft, reach).astype(dtype)
+    kernels: list[np.ndarray],
+    negligible: float,
+    dtype: np.dtype,
+    freq: int,
+    n_fft: int,
+    reach: int,
+    advance: float,
+) -> Response:
+    spectrum = kernel_spectrum(kernels[freq], n_fft, reach)
+    return make_response(spectrum, advance, negligible, dtype)
 
 
 def _autocorrelation(kernel: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from ._base import Convolution, Decomposition, Spectral
 from ._coefficients import Coefficients
 from ._convolved import Convolved
 from ._precomputed import Precomputed
+from ._thinned import Thinned
 from ._welch import Welch
 
 
@@ -21,13 +22,15 @@ def decompose(
     *,
     allow_short: bool = False,
     drops_edges: bool = False,
+    thin: bool = False,
 ) -> Coefficients:
     """Return the coefficients of signals, or those that a TFR already holds.
 
     ``lengths`` are the samples in each stretch behind one value over time. Without them
     the caller needs a coefficient at every sample, which a spectrum cannot give.
     ``allow_short`` takes the edge zones as they are, and admits data that lie wholly in
-    one. ``drops_edges`` says that the caller leaves them out.
+    one. ``drops_edges`` says that the caller leaves them out. With ``thin``, a
+    convolution thins its observations once it is given their lengths in ``fit_steps``.
     """
     if isinstance(signals.reader, TFRReader):
         if decomposition is not None:
@@ -38,7 +41,8 @@ def decompose(
         return _checked(Precomputed(signals, signals.reader, dtype))
     if lengths is None or isinstance(decomposition, Convolution):
         convolution = require_convolution(decomposition)
-        convolved = Convolved(
+        kind = Thinned if thin else Convolved
+        convolved = kind(
             signals,
             convolution,
             dtype,

@@ -33,16 +33,6 @@ class Continuation(NamedTuple):
     wanted: np.ndarray  # (row, band); the other bands do well with zeros
     samples: np.ndarray  # (row, distance from the end)
 
-    def spectrum(self, n_times: int, n_fft: int) -> np.ndarray:
-        """Return what it adds to the spectrum of ``n_times`` zero-padded samples."""
-        count = self.samples.shape[1]
-        placed = np.zeros((len(self.rows), n_fft))
-        if self.forward:
-            placed[:, n_times : n_times + count] = self.samples
-        else:
-            placed[:, -count:] = self.samples[:, ::-1]
-        return fft.fft(placed)
-
 
 class Padding:
     """Judges and continues the ends of (row, time) data, for one filter bank."""
@@ -59,8 +49,8 @@ class Padding:
         taper, weights = self._weights(data.shape[1])
         spectrum = fft.rfft(data * taper, overwrite_x=True)
         power = spectrum.real**2 + spectrum.imag**2
-        # einsum, not BLAS, whose own threads would fight ours
-        at_end, within = np.einsum("rb,skb->srk", power, weights)
+        # Not a matrix product, whose own threads would fight ours.
+        at_end, within = np.vecdot(power[:, None], weights[:, None])
         return at_end / np.where(within > 0, within, np.inf)
 
     def continue_ends(
@@ -83,6 +73,32 @@ class Padding:
                 samples = _predict(recent, order, count)
                 found.append(Continuation(forward, rows, rings[rows], samples))
         return found
+
+
+def pad_rows(
+    data: np.ndarray, ends: list[Continuation], length: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each padding of a row that some band wants, and which each (band, row) does.
+
+    What comes before the first sample is wrapped round to the end.
+    """
+    n_rows, n_times = data.shape
+    # A key holds the row, and then a bit for each end that is continued.
+    keys = np.tile(np.arange(n_rows) << len(ends), (ends[0].wanted.shape[1], 1))
+    for bit, end in enumerate(ends):
+        keys[:, end.rows] += end.wanted.T << bit
+    distinct, sources = np.unique(keys, return_inverse=True)
+    rows = distinct >> len(ends)
+    padded = np.zeros((len(distinct), length))
+    padded[:, :n_times] = data[rows]
+    for bit, end in enumerate(ends):
+        continued = np.flatnonzero(distinct & (1 << bit))
+        samples = end.samples[np.searchsorted(end.rows, rows[continued])]
+        if end.forward:
+            padded[continued, n_times : n_times + samples.shape[1]] = samples
+        else:
+            padded[continued, -samples.shape[1] :] = samples[:, ::-1]
+    return padded, sources
 
 
 def _weights(kernels: list[np.ndarray], length: int) -> tuple[np.ndarray, np.ndarray]:

@@ -17,6 +17,7 @@ class Band(NamedTuple):
     centre: float
     top: float
     sfreq: float
+    step: int = 1  # the samples that one observation stands for
 
 
 class Measure(ABC):
@@ -68,6 +69,7 @@ class Measure(ABC):
     # Signs, bins and ranks jump when rounding moves one observation across a border.
     _needs_double: ClassVar[bool] = False
     _counts_tapers: ClassVar[bool] = False  # adds them as it adds observations
+    _thins: ClassVar[bool] = False  # hardly changes if only every few samples are taken
     _spans_freqs: ClassVar[bool] = False  # has one value for all the frequencies
 
     @abstractmethod

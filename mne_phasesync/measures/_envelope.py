@@ -21,6 +21,7 @@ class EnvelopeCorrelation(SumMeasure):
     symmetry = "symmetric"
     min_observations = 3  # two always correlate perfectly
     _needs = (ENVELOPE_CROSS,)
+    _thins = True
     _needs_double = True  # a steady envelope's variance is a small difference of sums
 
     def _finish(self, totals: Totals) -> np.ndarray:
@@ -106,6 +107,7 @@ class OrthogonalEnvelopeCorrelation(SumMeasure):
     symmetry = "symmetric"
     min_observations = 3
     _needs = (_Orthogonal(),)
+    _thins = True
     _needs_double = True
 
     def _finish(self, totals: Totals) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._data.pairs import Pairs
+from .._data.windows import count_steps
 from .._utils.memory import BLOCK_VALUES, HELD_VALUES, blocks
 from ._base import Band, Measure, SumMeasure
 from ._simd import VECTOR_BYTES
@@ -47,12 +48,14 @@ class Evaluator:
         self._directed = directed or pairs
         self._bands = bands
         self._pulse = pulse
+        self._step = 1
         self.all_summed = all(isinstance(each, SumMeasure) for each in measures)
 
     def at(self, freq: int) -> Self:
         """Return the evaluator of one frequency, since delays may follow the band."""
         tuned = copy(self)
         tuned.measures = [each._in_band(self._bands[freq]) for each in self.measures]
+        tuned._step = self._bands[freq].step
         return tuned
 
     def reads_order(self, n: int) -> bool:
@@ -117,7 +120,7 @@ class Evaluator:
         positions: np.ndarray | None = None,
     ) -> Values:
         """Turn sums into values. Unless ``all_summed``, all of ``z`` is needed too."""
-        totals = Totals(sums, n, self.pairs, self.scale, dtype)
+        totals = Totals(sums, n, self.pairs, self.scale, dtype, self._step)
         values = []
         for measure in self.measures:
             if isinstance(measure, SumMeasure):
@@ -140,7 +143,12 @@ class Evaluator:
     def slide(
         self, z: np.ndarray, length: int, step: int
     ) -> Iterator[tuple[int, Values]]:
-        """Evaluate windows over (channel, time); yield (first window, values) batches."""
+        """Evaluate windows over (channel, time); yield (first window, values) batches.
+
+        ``length`` and ``step`` count samples, of which ``z`` may hold only every few.
+        """
+        length = count_steps(length, self._step)
+        step //= self._step
         needed = self.needed(length)
         overlap = length // step
         shared = [one for one in needed if not (one.n_quantile_bins or one.reach)]

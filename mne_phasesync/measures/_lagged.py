@@ -70,6 +70,7 @@ class WPLI(SumMeasure):
     kind, symmetry = "unsigned", "symmetric"
     cross_spectral = True
     _needs = (LAG,)
+    _thins = True
 
     def _finish(self, totals: Totals) -> np.ndarray:
         return _wpli(totals, 0.0)
@@ -82,8 +83,10 @@ class DebiasedWPLI(SumMeasure):
     kind, symmetry = "unsigned", "symmetric"
     cross_spectral = True
     _needs = (LAG, LAG_SQUARED)
+    _thins = True
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        wpli, square = _wpli(totals, np.nan), totals[LAG][..., 1] ** 2
+        wpli = _wpli(totals, np.nan)
+        square = totals.step * totals[LAG][..., 1] ** 2
         own = ratio(totals[LAG_SQUARED][..., 0], square, square > 0)
         return ratio(wpli**2 - own, 1 - own, ~np.isnan(wpli) & (own < 1)).clip(-1, 1)

@@ -16,6 +16,7 @@ class CrossSpectrum(SumMeasure):
     cross_spectral, min_observations = True, 1
     _needs = (CROSS,)
     _counts_tapers = True
+    _thins = True
 
     def _finish(self, totals: Totals) -> np.ndarray:
         return totals.as_complex(CROSS) * (totals.pair_product(totals.scale) / totals.n)
@@ -26,6 +27,7 @@ class OfCoherency(SumMeasure):
 
     _needs = (CROSS,)
     _counts_tapers = True
+    _thins = True
 
     @abstractmethod
     def _of(self, coherency: np.ndarray) -> np.ndarray: ...

@@ -63,3 +63,8 @@ def spans_freqs(measure: Measure) -> bool:
 def counts_tapers(measure: Measure) -> bool:
     """Tell whether each taper is as good as an observation to a measure."""
     return measure._counts_tapers
+
+
+def allows_thinning(measure: Measure) -> bool:
+    """Tell whether a measure hardly changes if only every few samples are taken."""
+    return measure._thins

@@ -9,6 +9,7 @@ from ._sums import PHASOR, Totals
 class _OfPhasor(SumMeasure):
     cross_spectral = True
     _needs = (PHASOR,)
+    _thins = True
 
 
 class PLV(_OfPhasor):
@@ -30,7 +31,8 @@ class PPC(_OfPhasor):
     kind, symmetry = "unsigned", "symmetric"
 
     def _finish(self, totals: Totals) -> np.ndarray:
-        return (totals.n * PLV()._finish(totals) ** 2 - 1) / (totals.n - 1)
+        n = totals.n * totals.step
+        return (n * PLV()._finish(totals) ** 2 - 1) / (n - 1)
 
 
 class CiPLV(_OfPhasor):

@@ -131,6 +131,7 @@ class Totals:
     pairs: Pairs
     scale: np.ndarray
     dtype: np.dtype
+    step: int = 1  # the samples that one observation stands for
 
     def __getitem__(self, key: Sum) -> np.ndarray:
         return self.sums[key][:, : len(self.pairs)]

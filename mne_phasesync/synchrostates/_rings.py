@@ -15,7 +15,8 @@ from scipy import fft
 from .._data.trend import detrend
 from .._data.windows import Segment
 from .._utils.memory import check_fits
-from ..decomposition._convolved import Convolved, kernel_spectrum
+from ..decomposition._convolved import Convolved
+from ..decomposition._spectra import kernel_spectrum
 from ..simulation._surrogates_arrays import end_ramp
 from ._source import PatternSource
 

@@ -12,7 +12,7 @@ import mne
 import numpy as np
 from mne.time_frequency import morlet
 
-from mne_phasesync.decomposition._convolved import kernel_spectrum
+from mne_phasesync.decomposition._spectra import kernel_spectrum
 from mne_phasesync.stats._synchrostates_nulls import _most_varying
 from mne_phasesync.synchrostates._kmeans import kmeans
 from mne_phasesync.synchrostates._whitening import inverse_root
