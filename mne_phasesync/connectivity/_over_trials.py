@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import prod
 
 import numpy as np
 
 from .._data.windows import Windows
 from .._results.results import Results
-from .._utils.memory import CACHED_VALUES, STORE_BYTES, blocks
+from .._utils.memory import STORE_BYTES, blocks
 from .._utils.threads import Workers
-from ..decomposition._coefficients import Block, Coefficients
+from ..decomposition._coefficients import Coefficients
 from ..measures._evaluator import Evaluator, Values
 from ..measures._needs import spans_freqs
 from ..measures._slope import Chain, make_chains
+from ._trial_store import TrialStore
 
 
 def fill_over_trials(
@@ -28,18 +28,15 @@ def fill_over_trials(
     samples = range(first, last, windows.step if windows.length == 1 else 1)
     n_trials = len(coefficients.signals.segments)
     n_freqs = len(coefficients.freqs)
-    shape = len(coefficients.scale), n_trials, coefficients.n_tapers
-    held = prod(shape)
+    held = len(coefficients.scale) * n_trials * coefficients.n_tapers
     if any(map(spans_freqs, evaluator.measures)):
         held += len(evaluator.pairs)  # the coherency at the frequency before
     most = max(1, STORE_BYTES // (held * coefficients.dtype.itemsize))
-    store = np.empty((*shape, min(most, len(samples))), coefficients.dtype)
+    store = TrialStore(coefficients, samples[:most], workers)
     workers.expect(len(samples) * n_freqs)
     for low, high in blocks(0, len(samples), most):
-        stretch = _Stretch(coefficients, samples[low:high], store, workers)
         chains = make_chains(evaluator.measures, n_freqs)
-        for freq in range(n_freqs):
-            z = stretch.coefficients(freq)
+        for freq, z in enumerate(store.by_frequency(samples[low:high])):
             parts = evaluator.batches(len(z), n_trials)
             evaluate = partial(_evaluate, evaluator, chains, z, workers)
             if windows.length == 1:
@@ -48,47 +45,6 @@ def fill_over_trials(
             pool = partial(_pool, evaluate, results, windows, samples[low])
             for pooled in workers.map(pool, parts):  # added in order, whatever n_jobs
                 results.add(0, freq, *pooled)
-
-
-class _Stretch:
-    """Some samples of all trials, transformed a few channels to a thread."""
-
-    def __init__(
-        self,
-        coefficients: Coefficients,
-        samples: range,
-        store: np.ndarray,
-        workers: Workers,
-    ) -> None:
-        self._coefficients = coefficients
-        self._samples = samples
-        self._workers = workers
-        self._store = store[..., : len(samples)]
-        halo = coefficients.halo
-        n_times = coefficients.signals.n_times
-        padded = min(samples[-1] - samples[0] + 2 * halo, n_times + min(halo, n_times))
-        # Forward FFTs are kept across frequencies if they fit.
-        fits = store[..., 0].nbytes * padded <= STORE_BYTES
-        self._keeps = fits and len(coefficients.freqs) > 1
-        self._kept: dict[tuple[int, int], Block] = {}
-        self._groups = list(
-            blocks(0, len(store), CACHED_VALUES // (store.shape[1] * n_times))
-        )
-
-    def coefficients(self, freq: int) -> np.ndarray:
-        """Return (sample, channel, trial) coefficients, valid until the next call."""
-        self._workers.run(partial(self._fill, freq), self._groups)
-        return np.moveaxis(self._store, 3, 0).reshape(
-            len(self._samples), len(self._store), -1
-        )
-
-    def _fill(self, freq: int, rows: tuple[int, int]) -> None:
-        block = self._kept.get(rows)
-        block = block or self._coefficients.by_trial(slice(*rows), self._samples)
-        if self._keeps:
-            self._kept[rows] = block
-        self._store[slice(*rows)] = block[freq]
-        self._workers.pulse()
 
 
 _Evaluate = Callable[[tuple[int, int]], Values]

@@ -9,17 +9,15 @@ import numpy as np
 from .._data.signals import Rows
 from .._data.windows import Segment, Windows
 from .._results.results import Results
+from .._utils.memory import blocks
 from .._utils.threads import Workers
-from ..decomposition._coefficients import (
-    ALL_ROWS,
-    Block,
-    Coefficients,
-    lengths_of,
-)
+from ..decomposition._block import Block
+from ..decomposition._coefficients import ALL_ROWS, Coefficients, lengths_of
 from ..measures._evaluator import Evaluator
 from ..measures._slope import Chain
 from ._streaming import Stream, evaluate_stream
 
+_FEWEST_TASKS = 8  # whatever n_jobs is, which must not change even the rounding
 _GAP = 2**32  # keeps positions in different segments apart, even where they touch
 
 
@@ -72,11 +70,14 @@ def fill_pools(
     """Give small pools a thread each, and let the threads share a large one."""
     filler = _Filler(coefficients, evaluator, results, workers)
     workers.expect(len(pools) * len(coefficients.freqs))
-    if len(filler.stream(pools[0]).parts) == 1:  # all pools are of one size
-        workers.run(filler.fill_held, pools)
-    else:
+    if len(filler.stream(pools[0]).parts) > 1:  # all pools are of one size
         for pool in pools:
             filler.fill_streamed(pool)
+    elif (together := filler.count_together(pools)) > 1:
+        groups = [pools[low:high] for low, high in blocks(0, len(pools), together)]
+        workers.run(filler.fill_epochs, groups)
+    else:
+        workers.run(filler.fill_held, pools)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +86,32 @@ class _Filler:
     evaluator: Evaluator
     results: Results
     workers: Workers
+
+    def count_together(self, pools: list[Pool]) -> int:
+        """Count the epochs that may share their calls, which cost much beside few sums."""
+        coefficients = self.coefficients
+        signals = coefficients.signals
+        alike = not signals.continuous and len({pool.span for pool in pools}) == 1
+        if not (alike and coefficients.at_every_sample):
+            return 1
+        n_observations = int(coefficients.count(np.array([[signals.n_times]])).max())
+        return min(
+            coefficients.block_length // (2 * signals.n_times),
+            self.evaluator.batch_size(n_observations),
+            len(pools) // _FEWEST_TASKS,
+        )
+
+    def fill_epochs(self, pools: list[Pool]) -> None:
+        segments = [pool.segments[0] for pool in pools]
+        first = pools[0]
+        usable = self.coefficients.usable(segments[0], first.span, first.drop_edges)
+        chain = Chain(self.evaluator.measures, len(usable))
+        for freq, z in enumerate(self.coefficients.read(segments, usable)):
+            terms = chain.follow(self.evaluator.at(freq).evaluate(z))
+            for place, pool in enumerate(pools):
+                own = [each[place : place + 1] for each in terms]
+                self.results.put(pool.epoch, freq, pool.time, own)
+            self.workers.advance(len(pools))
 
     def fill_held(self, pool: Pool) -> None:
         stream = self.stream(pool)
@@ -120,7 +147,7 @@ class _Filler:
 
         def read(part: list[_Piece], rows: Rows) -> Block:
             block = Block.join([self._read(piece, rows) for piece in part], axis=-1)
-            return Block(lambda batch: _stack(block, batches[batch]), len(batches))
+            return Block(lambda batch: block.stack(batches[batch])[:, 0], len(batches))
 
         def positions(some: Sequence[list[_Piece]], batch: int) -> np.ndarray | None:
             if not coefficients.at_every_sample:
@@ -166,9 +193,3 @@ class _Filler:
     def _read(self, piece: _Piece, rows: Rows) -> Block:
         self.workers.pulse()
         return self.coefficients.read([piece.segment], piece.usable, rows)
-
-
-def _stack(block: Block, freqs: range) -> np.ndarray:
-    if len(freqs) == 1:
-        return block[freqs[0]]
-    return np.concatenate([block[freq] for freq in freqs])

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._utils.memory import HELD_VALUES, blocks, check_fits
 from .._utils.threads import Workers
-from ..decomposition._coefficients import ALL_ROWS, Block
+from ..decomposition._block import Block
+from ..decomposition._coefficients import ALL_ROWS
 from ..measures._evaluator import Evaluator, Sums, Values
 from ..measures._information import quantile_cuts
 from ..measures._sums import Sum

@@ -16,8 +16,10 @@ from .._utils.checks import check_option
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose
 from ..connectivity._observations import (
+    check_thin,
     count_over_time,
     list_bands,
+    thin_out,
     warn_if_any_has_few,
 )
 from ..decomposition._base import Decomposition
@@ -63,7 +65,7 @@ class SynchronyFeatures(FixedFeatures):
     window : float | None
         The length in seconds of windows that slide between the paddings. None gives one
         value for all of that time.
-    %(step)s %(faverage)s %(n_jobs)s %(verbose)s
+    %(step)s %(faverage)s %(thin)s %(n_jobs)s %(verbose)s
 
     Attributes
     ----------
@@ -93,6 +95,8 @@ class SynchronyFeatures(FixedFeatures):
     # For the first release's pickles, which lack these.
     window: float | None = None
     step: float | None = None
+    thin = False
+    _thins = False
     times_: np.ndarray | None = None
     _sliding: Windows | None = None
 
@@ -108,6 +112,7 @@ class SynchronyFeatures(FixedFeatures):
         window: float | None = None,
         step: float | None = None,
         faverage: bool = False,
+        thin: bool = False,
         n_jobs: int | None = None,
         verbose: Verbose = None,
     ) -> None:
@@ -120,6 +125,7 @@ class SynchronyFeatures(FixedFeatures):
         self.window = window
         self.step = step
         self.faverage = faverage
+        self.thin = thin
         self.n_jobs = n_jobs
         self.verbose = verbose
 
@@ -132,6 +138,8 @@ class SynchronyFeatures(FixedFeatures):
                 "Two methods have the same name, and so would their columns. Give each "
                 "its own SynchronyFeatures, and join those in a FeatureUnion."
             )
+        check_thin(self.thin, self._measures)
+        self._thins = self.thin
         self._averaged = self.faverage or _span_freqs(self._measures)
         self._lay_windows(signals)
         self._fitted_with = self.decomposition, self.edges
@@ -170,10 +178,16 @@ class SynchronyFeatures(FixedFeatures):
         span = self._sliding.cover(0, 1) if self._sliding else self._span
         length = span[1] - span[0]
         coefficients = decompose(
-            signals, decomposition, lengths=[length], allow_short=edges == "keep"
+            signals,
+            decomposition,
+            lengths=[length],
+            allow_short=edges == "keep",
+            thin=self._thins,
         )
         drop_edges = edges == "drop" and not self._sliding
         usable = coefficients.usable(signals.segments[0], span, drop_edges)
+        if self._thins:
+            thin_out(coefficients, lengths_of([usable]), self._sliding)
         return coefficients, usable
 
     def __setstate__(self, state: dict[str, Any]) -> None:

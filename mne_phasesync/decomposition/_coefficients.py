@@ -1,9 +1,8 @@
 """Complex coefficients by frequency, wherever they come from."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -13,41 +12,11 @@ from .._data.windows import Segment
 from .._results.provenance import Provenance
 from .._utils.log import warn
 from .._utils.memory import BLOCK_VALUES, blocks
+from ._block import Block
 
 ALL_ROWS = slice(None)
 PROBED_ROWS = slice(64)
 _MOST_DRIFT = 0.25
-
-
-@dataclass(frozen=True)
-class Block:
-    """Coefficients on demand: ``block[k]`` computes those of frequency k."""
-
-    _compute: Callable[[int], np.ndarray]
-    _n_freqs: int
-
-    def __len__(self) -> int:
-        return self._n_freqs
-
-    def __getitem__(self, freq: int) -> np.ndarray:
-        return self._compute(freq)
-
-    def __iter__(self) -> Iterator[np.ndarray]:
-        return map(self._compute, range(self._n_freqs))
-
-    def map(self, function: Callable[[np.ndarray], np.ndarray]) -> Self:
-        """Pass each frequency's coefficients through a function."""
-        return type(self)(lambda freq: function(self[freq]), len(self))
-
-    @classmethod
-    def join(cls, parts: Sequence[Self], axis: int) -> Self:
-        """Concatenate blocks of the same frequencies."""
-        if len(parts) == 1:
-            return parts[0]
-        return cls(
-            lambda freq: np.concatenate([part[freq] for part in parts], axis),
-            len(parts[0]),
-        )
 
 
 class Coefficients(ABC):

@@ -16,10 +16,10 @@ from .._utils.log import warn
 from .._utils.memory import HELD_VALUES, blocks
 from .._utils.threads import stop_if_interrupted
 from ._base import Convolution
+from ._block import Block
 from ._coefficients import (
     ALL_ROWS,
     PROBED_ROWS,
-    Block,
     Coefficients,
     count_independent,
     warn_of_drift,

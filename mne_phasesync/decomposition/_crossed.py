@@ -8,7 +8,8 @@ from scipy import signal
 
 from .._data.signals import Rows
 from .._data.windows import Segment
-from ._coefficients import ALL_ROWS, Block, Coefficients
+from ._block import Block
+from ._coefficients import ALL_ROWS, Coefficients
 from ._convolved import Convolved
 
 

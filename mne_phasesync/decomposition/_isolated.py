@@ -11,7 +11,8 @@ from .._data.windows import Segment, Windows
 from .._results.provenance import Provenance
 from .._utils.log import warn
 from ._base import Convolution
-from ._coefficients import ALL_ROWS, Block, Coefficients
+from ._block import Block
+from ._coefficients import ALL_ROWS, Coefficients
 from ._convolved import Convolved
 
 

@@ -146,17 +146,12 @@ def _burg(samples: np.ndarray, order: int) -> tuple[np.ndarray, float]:
     model[0] = 1
     total = _dot(samples, samples)
     error = total
+    reflection = 0.0
     for lag in range(1, order + 1):
-        late = forward[lag:]
-        early = backward[:-lag]
-        power = _dot(late, late) + _dot(early, early)
+        power, shared = _reflect(forward, backward, len(samples) - lag, reflection)
         if power <= _EXACT * total:
             break
-        reflection = -2 * _dot(late, early) / power
-        for at in range(len(late)):
-            ahead = late[at]
-            late[at] += reflection * early[at]
-            early[at] += reflection * ahead
+        reflection = -2 * shared / power
         for low in range(lag // 2 + 1):
             first = model[low]
             last = model[lag - low]
@@ -164,6 +159,26 @@ def _burg(samples: np.ndarray, order: int) -> tuple[np.ndarray, float]:
             model[lag - low] = last + reflection * first
         error *= 1 - reflection**2
     return -model[:0:-1], error
+
+
+@kernel(fastmath=True)
+def _reflect(
+    forward: np.ndarray, backward: np.ndarray, count: int, reflection: float
+) -> tuple[float, float]:
+    """Update both prediction errors, and line them up one sample further apart.
+
+    The same pass gives their power and their product, for the next reflection.
+    """
+    power = 0.0
+    shared = 0.0
+    for at in range(count):
+        late = forward[at + 1] + reflection * backward[at + 1]
+        early = backward[at] + reflection * forward[at]
+        forward[at] = late
+        backward[at] = early
+        power += late * late + early * early
+        shared += late * early
+    return power, shared
 
 
 @kernel(fastmath=True)

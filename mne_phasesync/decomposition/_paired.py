@@ -7,7 +7,8 @@ import numpy as np
 
 from .._data.signals import Rows
 from .._data.windows import Segment
-from ._coefficients import ALL_ROWS, Block, Coefficients
+from ._block import Block
+from ._coefficients import ALL_ROWS, Coefficients
 
 
 class Side(NamedTuple):

@@ -10,7 +10,8 @@ from .._data.tfr import TFRReader
 from .._data.windows import Segment
 from .._utils.log import warn
 from .._utils.memory import CACHED_VALUES
-from ._coefficients import ALL_ROWS, Block, Coefficients, count_independent
+from ._block import Block
+from ._coefficients import ALL_ROWS, Coefficients, count_independent
 
 _PROBED_CHANNELS = 16
 _PROBED_SAMPLES = 4096

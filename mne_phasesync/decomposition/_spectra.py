@@ -75,10 +75,12 @@ def _multiply_and_fold(
     folded: np.ndarray,
 ) -> None:
     length = folded.shape[1]
+    adds = len(gains) != length  # or each place takes just one bin
+    zero = folded.dtype.type(0)
     for row in range(len(folded)):
         spectrum = halves[sources[row]]
-        for at in range(length):
-            folded[row, at] = 0
+        for at in range(length if adds else 0):
+            folded[row, at] = zero
         done = 0
         while done < len(gains):
             # A run ends where it would wrap, so it never crosses 0 Hz.
@@ -90,9 +92,9 @@ def _multiply_and_fold(
             if first >= 0:
                 bins = spectrum[first:]
                 for at in range(count):
-                    target[at] += bins[at] * gain[at]
+                    target[at] = bins[at] * gain[at] + (target[at] if adds else zero)
             else:
                 for at in range(count):
-                    mirrored = spectrum[np.uint64(-first - at)]
-                    target[at] += mirrored.conjugate() * gain[at]
+                    mirrored = spectrum[np.uint64(-first - at)].conjugate()
+                    target[at] = mirrored * gain[at] + (target[at] if adds else zero)
             done += count

@@ -13,7 +13,8 @@ from .._data.signals import Rows
 from .._data.windows import Grid, Segment, count_steps
 from .._results.provenance import Provenance
 from .._utils.memory import BLOCK_VALUES
-from ._coefficients import ALL_ROWS, Block, extent
+from ._block import Block
+from ._coefficients import ALL_ROWS, extent
 from ._convolved import Convolved
 
 # Steps that divide one number let all frequencies share a forward FFT.
@@ -21,8 +22,8 @@ _STEPS = [step for step in range(240, 1, -1) if 240 % step == 0]
 _PER_WIDTH = 8  # the fewest observations in sigma_t, the width of a kernel's envelope
 # A phase slip between two observations errs by about step / sigma_t, and n such errors
 # average out as the root of n. This bounds what is left.
-_MOST_ROUGHNESS = 0.012
-_MOST_MISFIT = 2e-3  # the share of the samples by which whole steps miss their ends
+_MOST_ROUGHNESS = 0.009
+_MOST_MISFIT = 1e-3  # the share of the samples by which whole steps miss their ends
 
 
 class Thinned(Convolved):

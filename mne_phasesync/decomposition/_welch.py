@@ -15,10 +15,10 @@ from .._data.windows import Segment
 from .._utils.memory import BLOCK_VALUES, CACHED_VALUES, HELD_VALUES, blocks
 from ._bands import check_below_nyquist
 from ._base import Spectral
+from ._block import Block, HeldBlock
 from ._coefficients import (
     ALL_ROWS,
     PROBED_ROWS,
-    Block,
     Coefficients,
     count_independent,
     warn_of_drift,
@@ -123,12 +123,13 @@ class Welch(Coefficients):
         cut = sliding_window_view(data, self._length, axis=-1)[..., :: self._hop, :]
         own = data[..., : self._length] if cut.shape[2] == 1 else cut.copy()
         flat = detrend(own.reshape(-1, self._length), self._order)
-        z = np.empty((len(self.freqs), len(flat), self.n_tapers), self.dtype)
+        # Frequencies stay neighbours in memory, where SIMD lanes take them from.
+        z = np.empty((len(flat), self.n_tapers, len(self.freqs)), self.dtype)
         # A few segments under all tapers at a time, which stay in the cache.
         for low, high in blocks(0, len(flat), CACHED_VALUES // (2 * self._tapers.size)):
-            spectra = fft.rfft(flat[low:high, None] * self._tapers)
-            z[:, low:high] = spectra[..., self._bins].transpose(2, 0, 1)
-        return Block(z.reshape(len(z), *data.shape[:2], -1).__getitem__, len(z))
+            z[low:high] = fft.rfft(flat[low:high, None] * self._tapers)[..., self._bins]
+        z = z.reshape(*data.shape[:2], -1, len(self.freqs))
+        return HeldBlock(np.moveaxis(z, -1, 0))
 
 
 def _count_samples(spectral: Spectral, sfreq: float, n_times: int) -> int:

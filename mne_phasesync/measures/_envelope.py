@@ -107,7 +107,6 @@ class OrthogonalEnvelopeCorrelation(SumMeasure):
     symmetry = "symmetric"
     min_observations = 3
     _needs = (_Orthogonal(),)
-    _thins = True
     _needs_double = True
 
     def _finish(self, totals: Totals) -> np.ndarray:

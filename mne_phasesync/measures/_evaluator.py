@@ -77,12 +77,12 @@ class Evaluator:
 
     def batches(self, count: int, n: int) -> list[tuple[int, int]]:
         """Cut ``count`` batch entries of ``n`` observations into (start, stop) parts."""
-        size = self._batch_size(n)
+        size = self.batch_size(n)
         if size > _LANES:
             size -= size % _LANES
         return [(start, min(start + size, count)) for start in range(0, count, size)]
 
-    def _batch_size(self, n: int, n_held: int | None = None) -> int:
+    def batch_size(self, n: int, n_held: int | None = None) -> int:
         """Count the entries that fit, of values from ``n`` observations each."""
         n_coefficients = (n_held or n) * self.n_tapers * len(self.scale)
         return max(1, BLOCK_VALUES // (self.count_numbers(n) + n_coefficients))
@@ -152,11 +152,11 @@ class Evaluator:
         needed = self.needed(length)
         overlap = length // step
         shared = [one for one in needed if not (one.n_quantile_bins or one.reach)]
-        size = max(self._batch_size(length, step), 2 * overlap)
+        size = max(self.batch_size(length, step), 2 * overlap)
         too_large = size * self.count_numbers(length) > _SHARED_NUMBERS
         if overlap < 2 or step < _SHORTEST_SHARED_STEP or too_large or not shared:
             shared = []
-            size = self._batch_size(length)
+            size = self.batch_size(length)
         apart = [one for one in needed if one not in shared]
         width = length * self.n_tapers
         stride = step * self.n_tapers

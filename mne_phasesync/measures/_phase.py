@@ -54,6 +54,7 @@ class PhaseLag(_OfPhasor):
     name, label = "phase_lag", "Phase lag (rad)"
     kind, symmetry = "circular", "antisymmetric"
     min_observations = 1
+    _thins = False  # where the locking is weak, a small error turns the angle far
 
     def _finish(self, totals: Totals) -> np.ndarray:
         return np.angle(totals.as_complex(PHASOR))

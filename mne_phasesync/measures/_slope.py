@@ -23,6 +23,7 @@ class PhaseSlopeIndex(SumMeasure):
     symmetry = "antisymmetric"
     _needs = (CROSS,)
     _counts_tapers = True
+    _thins = True
     _spans_freqs = True
 
     def compute(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -16,7 +16,12 @@ from ..decomposition._base import Decomposition
 from ..measures._base import Measure
 from ..measures._registry import Method, get_measures, is_list
 
-_DEFAULTS: dict[str, Any] = {"decim": 1, "edges": "drop", "faverage": False}
+_DEFAULTS: dict[str, Any] = {
+    "decim": 1,
+    "edges": "drop",
+    "faverage": False,
+    "thin": False,
+}
 
 
 class Analysis:

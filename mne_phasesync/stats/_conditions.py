@@ -209,6 +209,7 @@ def compare_conditions(
     decim: int = 1,
     edges: str = "drop",
     faverage: bool = False,
+    thin: bool = False,
     labels: tuple[str, str] | None = None,
     blocks: Grouping = None,
     runs: Grouping = None,
@@ -240,7 +241,7 @@ def compare_conditions(
     correction : "max" | "fdr" | None
         For the p-values of the differences: the family-wise error by the maximum
         statistic, the false discovery rate, or no correction.
-    window, step, seed_channel, indices, picks, tmin, tmax, decim, edges, faverage
+    window, step, seed_channel, indices, picks, tmin, tmax, decim, edges, faverage, thin
         As in :func:`~mne_phasesync.compute_connectivity`. ``edges`` also decides whether
         the averages behind :math:`D` leave out the edge zones.
     labels : tuple of str | None
@@ -280,6 +281,7 @@ def compare_conditions(
         decim=decim,
         edges=edges,
         faverage=faverage,
+        thin=thin,
     )
     schedule = Schedule("n_permutations", n_permutations, correction, rng)
     with verbosity(verbose), Workers(n_jobs, "Permutations", schedule.total) as workers:

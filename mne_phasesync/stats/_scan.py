@@ -145,6 +145,7 @@ def scan_n_cycles(
     tmax: float | None = None,
     decim: int = 1,
     edges: str = "drop",
+    thin: bool = False,
     blocks: Grouping = None,
     runs: Grouping = None,
     rng: Seed = None,
@@ -174,7 +175,7 @@ def scan_n_cycles(
         The window lengths to try, in seconds. None is the whole trial.
     n_permutations : int
         The number of permutations.
-    seed_channel, indices, picks, tmin, tmax, decim, edges, blocks, runs
+    seed_channel, indices, picks, tmin, tmax, decim, edges, thin, blocks, runs
         As in :func:`compare_conditions`.
     %(rng)s %(n_jobs)s %(verbose_progress)s
 
@@ -214,6 +215,7 @@ def scan_n_cycles(
             tmax=tmax,
             decim=decim,
             edges=edges,
+            thin=thin,
         )
         for length, freq, cycles in product(*grid)
     ]

@@ -101,6 +101,7 @@ def surrogate_test(
     decim: int = 1,
     edges: str = "drop",
     faverage: bool = False,
+    thin: bool = False,
     runs: str | ArrayLike | None = None,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -140,7 +141,7 @@ def surrogate_test(
     correction : "max" | "fdr" | None
         Control the family-wise error by the maximum statistic, or the false discovery
         rate, over all connections, frequencies, times and epochs; or neither.
-    window, step, seed_channel, indices, picks, tmin, tmax, decim, edges, faverage
+    window, step, seed_channel, indices, picks, tmin, tmax, decim, edges, faverage, thin
         As in :func:`~mne_phasesync.compute_connectivity`.
     runs : str | array-like | None
         A column of the metadata, or a label for each epoch. Trials are then shuffled only
@@ -181,6 +182,7 @@ def surrogate_test(
         decim=decim,
         edges=edges,
         faverage=faverage,
+        thin=thin,
     )
     check_option("surrogate", surrogate, (None, *KINDS))
     schedule = Schedule("n_surrogates", n_surrogates, correction, rng)

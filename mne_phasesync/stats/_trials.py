@@ -11,7 +11,7 @@ from .._results.quantities import from_linear, to_linear
 from .._utils.memory import BLOCK_VALUES, STORE_BYTES, blocks, check_fits
 from .._utils.threads import Workers
 from ..connectivity._job import Job
-from ..decomposition._coefficients import Block
+from ..decomposition._block import Block
 from ..measures._base import Measure
 from ..measures._slope import Chain
 from ._cells import Cells

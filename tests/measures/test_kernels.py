@@ -60,3 +60,23 @@ def test_gma_bars_near_samples_on_both_sides():
 def test_each_term_has_cache_files_of_its_own():
     terms = _products.CROSS, _products.LAG, _products.SQUARE, _products.SIGN
     assert len({_products._compile(term).__qualname__ for term in terms}) == len(terms)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(
+    ("n_entries", "n", "n_tapers"), [(1, 21, 3), (9, 11, 7), (2, 3, 70)]
+)
+def test_tapers_are_summed_before_the_term(n_entries, n, n_tapers, layout):
+    shape = n_entries, 3, n * n_tapers
+    z = 1e5 * (noise(*shape) + 1j * noise(*shape, seed=1))
+    pairs = Pairs([0, 2], [1, 0])
+    cross = z[:, pairs.seeds] * z[:, pairs.targets].conj()
+    cross = cross.reshape(n_entries, 2, n, n_tapers).sum(axis=-1)
+    expected = {
+        (_products.CROSS, _products.UNIT): cross / abs(cross),
+        (_products.LAG, _products.AS_IS): cross.imag + 1j * abs(cross.imag),
+    }
+    for (term, form), terms in expected.items():
+        laid_out = amid_nan(z, LAYOUTS[layout])
+        sums = _products.sum_products(laid_out, pairs, term, form, n_tapers)
+        assert_allclose(sums[:, :2] @ [1, 1j], terms.sum(axis=-1), atol=1e-10)
