@@ -72,8 +72,8 @@ class Thinned(Convolved):
     ) -> Block:
         """Spread each frequency's observations over its usable samples."""
         grids = [
-            Grid.over(*span, step)
-            for span, step in zip(usable.tolist(), self.steps.tolist(), strict=True)
+            Grid.over(start, stop, int(step))
+            for (start, stop), step in zip(usable.tolist(), self.steps, strict=True)
         ]
         return self._at_grids(segments, extent(usable), grids, rows)
 

@@ -112,7 +112,9 @@ class Graph:
         modularity, best = max(scored, key=lambda pair: pair[0])
         for module, nodes in enumerate(sorted(best, key=min)):
             modules[list(nodes)] = module
-        return max(0.0, modularity), modules  # one module gives 0, but for rounding
+        if len(best) == 1:
+            modularity = 0.0  # exactly, where the sums leave a rounding error
+        return max(0.0, modularity), modules
 
 
 def keep_strongest(weights: np.ndarray, density: float) -> np.ndarray:

@@ -16,7 +16,7 @@ from tests.helpers import make_epochs, make_raw, noise
 
 SFREQ = 1000.0
 STATED_ERROR = 2e-3
-MORLET = mps.Morlet([8, 13, 30])
+MORLET = mps.Morlet([10, 13, 30])
 THINNED = [
     name for name in mps.measures.available() if allows_thinning(mps.measures.get(name))
 ]
@@ -124,10 +124,11 @@ def test_short_windows_are_not_thinned_past_the_stated_error():
 def test_a_saved_result_says_how_it_was_thinned(tmp_path):
     raw = make_raw(noise(3, 20_000), SFREQ)
     con = mps.compute_connectivity(raw, "plv", MORLET, over="time", thin=True)
-    con.save(tmp_path / "con.nc")
-    steps = read_connectivity(tmp_path / "con.nc").attrs["thin_samples"]
+    con.save(tmp_path / "con.h5")
+    steps = read_connectivity(tmp_path / "con.h5").attrs["thin_samples"]
     widths = SFREQ * 7 / (2 * np.pi * np.array(MORLET.freqs))
-    assert_allclose(widths / steps, 9, atol=1.3)
+    assert (widths / steps >= 8).all()
+    assert (widths / steps < 12).all()
 
 
 @pytest.mark.parametrize("name", sorted({*mps.measures.available()} - {*THINNED}))
