@@ -129,7 +129,7 @@ class ModeFeatures(FixedFeatures):
             places["mode_power"] = self._prepare_power()
         if self.kind != "power":
             check_channel_count(self.ch_names_, 2)
-            self._settings["synchrony"] = Settings("bivariate", n_sifts=self.n_sifts)
+            self._settings["synchrony"] = self._settings_of("bivariate")
             whole = (self._span[1] - self._span[0]) / self._sfreq
             seconds = whole if self.window is None else self.window
             windows = make_windows(self._span, self._sfreq, seconds, self.step)
@@ -153,8 +153,11 @@ class ModeFeatures(FixedFeatures):
             check_option("partner", self.partner, tuple(self.ch_names_))
             self._partner_row = self.ch_names_.index(self.partner)
         method = "sift" if self.partner is None else "bivariate"
-        self._settings["power"] = Settings(method, n_sifts=self.n_sifts)
+        self._settings["power"] = self._settings_of(method)
         return [name for name in self.ch_names_ if name != self.partner]
+
+    def _settings_of(self, method: str) -> Settings:
+        return Settings(method, n_sifts=self.n_sifts).for_length(self._n_times)
 
     def _warn_of_unused(self) -> None:
         if self.kind == "synchrony":

@@ -1,5 +1,5 @@
 from ._compute import compute_modes as compute_modes
 from ._filter import ModeFilter as ModeFilter
 from ._modes import Modes as Modes
-from ._modes import read_modes as read_modes
+from ._reading import read_modes as read_modes
 from ._synchrony import compute_mode_synchrony as compute_mode_synchrony

@@ -54,10 +54,11 @@ def compute_modes(
         The number of envelopes in a joint sift: at least two a channel, and rounded up
         to an even number. By default 16 for ``"bivariate"``, and else 64 or that least.
     n_sifts : int | None
-        The number of siftings for each mode. None sifts until the mean envelope is small
-        beside the amplitude, and warns if 1,000 siftings do not get there. That takes
-        more siftings in longer data, and gives narrower modes: for long recordings, or to
-        compare different lengths, give a number such as 10.
+        The number of siftings for each mode. By default, a recording or epoch of more
+        than 2,100 samples gets 5 in a joint sift and 10 in the others, which splits noise
+        into octaves. A shorter one is sifted until the mean envelope is small beside the
+        amplitude, with a warning if 1,000 siftings do not get there, and its joint modes
+        are narrower. To compare data on both sides of that length, give a number.
     noise : float | None
         For ``"ensemble"`` and ``"noise_assisted"``: the standard deviation of the white
         noise, as a share of each channel's. By default 0.2.
@@ -86,6 +87,7 @@ def compute_modes(
     with verbosity(verbose):
         settings = Settings(method, max_modes, n_directions, n_sifts, noise, n_noise)
         signals = open_signals(inst, picks, min_channels=1, keep_flat=True)
+        settings = settings.for_length(signals.n_times)
         if is_stimulus(signals.info).all():
             raise ValueError(
                 "Stimulus channels have no modes. Pick other channels too."

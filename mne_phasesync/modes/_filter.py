@@ -232,7 +232,7 @@ class ModeFilter(TransformerMixin, BaseEstimator):
 
     def _replace(self, data: np.ndarray, signals: Signals) -> np.ndarray:
         """Return a copy of all channels' data, with those of ``signals`` filtered."""
-        settings = self._settings()
+        settings = self._settings().for_length(signals.n_times)
         low, high = self._range()
 
         def keep(task: SiftTask, seed: int, progress: Progress) -> _Kept:

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .._utils.memory import blocks
-from . import _envelopes
 from ._directions import make_axes
-from ._envelopes import LANES, SPARE_KNOTS, is_settled, oscillates, subtract_mean
-from ._settings import MAX_SIFTS, Progress, Settings
+from ._envelopes import is_settled, sum_envelopes
+from ._knots import SPARE_KNOTS, find_knots, oscillates
+from ._mean_envelope import subtract_mean_envelope
+from ._settings import LONGEST_SHORT, MAX_SIFTS, Progress, Settings
+from ._splines import LANES, subtract_packed
 
 _GROUP_WORK = 2**19  # samples x channels x axes that are worth handing to a thread
 _TILE = 2**12  # samples whose splines stay in the cache, however long the signal
@@ -19,46 +21,48 @@ def count_groups(n_channels: int, n_times: int, n_directions: int) -> int:
     return max(1, n_channels * n_times * (n_directions // 2) // _GROUP_WORK)
 
 
-class _Sums:
-    """The sums of a signal's envelopes, in arrays that serve all its siftings."""
+class _Envelopes:
+    """The envelopes of a signal, with arrays that serve all its siftings."""
 
     def __init__(
         self, n_times: int, axes: np.ndarray, tolerance: float, progress: Progress
     ) -> None:
         n_axes, n_channels = axes.shape
-        self._axes, self._tolerance, self._pace = axes, tolerance, progress
+        self._axes = axes
+        self._tolerance = tolerance
+        self._progress = progress
         self._n_groups = count_groups(n_channels, n_times, 2 * n_axes)
         self._tiles = list(blocks(0, n_times, _TILE))
-        self._packs = np.zeros((-(-n_channels // LANES), n_times * LANES))
         self._knots = np.empty((n_axes, 2, n_times // 2 + SPARE_KNOTS), np.int64)
         self._counts = np.empty((n_axes, 2), np.int64)
-        self.total, self.gaps = np.empty_like(self._packs), np.empty(n_times)
 
-    def update(self, data: np.ndarray) -> int:
-        """Sum the envelopes of (channel, time), and return how many there are."""
-        axes, knots, counts = self._axes, self._knots, self._counts
+    def find(self, data: np.ndarray) -> int:
+        """Find the knots in (channel, time), and return the number of envelopes."""
 
         def find(at: slice) -> None:
-            _envelopes.find_knots(
-                data, axes[at], self._tolerance, knots[at], counts[at]
+            find_knots(
+                data, self._axes[at], self._tolerance, self._knots[at], self._counts[at]
             )
 
-        def add(at: slice) -> None:
-            for tile in self._tiles[at]:
-                _envelopes.sum_envelopes(
-                    self._packs, knots, counts, self.total, self.gaps, *tile
-                )
+        self._share(find, len(self._axes))
+        return int(np.count_nonzero(self._counts))
 
-        _envelopes.pack_channels(data, self._packs)
-        self._share(find, len(axes))
-        self._share(add, len(self._tiles))
-        return int(np.count_nonzero(counts))
+    def run(
+        self, kernel: Callable[..., None], data: np.ndarray, *out: np.ndarray
+    ) -> None:
+        """Run a kernel on each tile of the data, with the knots that were last found."""
+
+        def run(at: slice) -> None:
+            for tile in self._tiles[at]:
+                kernel(data, self._knots, self._counts, *out, *tile)
+
+        self._share(run, len(self._tiles))
 
     def _share(self, work: Callable[[slice], None], count: int) -> None:
         size = -(-count // self._n_groups)
         parts = [slice(at, at + size) for at in range(0, count, size)]
-        for _ in (self._pace.map if len(parts) > 1 else map)(work, parts):
-            self._pace.advance(0)
+        for _ in (self._progress.map if len(parts) > 1 else map)(work, parts):
+            self._progress.advance(0)
 
 
 def joint_modes(
@@ -73,22 +77,46 @@ def joint_modes(
     n_channels, n_times = data.shape
     noise = rng.standard_normal((settings.noise_count, n_times))
     rest = np.vstack([data, settings.noise_level * noise])
-    sums = _Sums(n_times, make_axes(len(rest), n_directions), tolerance, progress)
+    axes = make_axes(len(rest), n_directions)
+    envelopes = _Envelopes(n_times, axes, tolerance, progress)
+    # The two differ by rounding, and short epochs give the same bits in every release.
+    by_means = settings.n_sifts is not None and n_times > LONGEST_SHORT
+    sift_one = _sift_by_means if by_means else _sift_by_envelopes
     while oscillates(rest[:n_channels], tolerance).any():
-        mode = rest.copy()
-        if (capped := _sift_one(mode, sums, settings)) is None:
+        if (found := sift_one(rest.copy(), envelopes, settings)) is None:
             return
+        mode, capped = found
         rest -= mode
         yield mode[:n_channels], capped
 
 
-def _sift_one(mode: np.ndarray, sums: _Sums, settings: Settings) -> bool | None:
-    """Sift in place. Return whether the cap was met, or None if there is no mode."""
+def _sift_by_envelopes(
+    mode: np.ndarray, envelopes: _Envelopes, settings: Settings
+) -> tuple[np.ndarray, bool] | None:
+    """Return the sifted mode and whether it met the cap, or None if there is no mode."""
+    n_channels, n_times = mode.shape
+    total = np.empty((-(-n_channels // LANES), n_times * LANES))
+    gaps = np.empty(n_times)
     by_rule = settings.n_sifts is None
     for done in range(settings.n_sifts or MAX_SIFTS):
-        if not (n_envelopes := sums.update(mode)):
-            return False if done else None
-        if by_rule and is_settled(sums.total, sums.gaps, *settings.thresholds):
-            return False
-        subtract_mean(mode, sums.total, n_envelopes)
-    return by_rule
+        if not (n_envelopes := envelopes.find(mode)):
+            return (mode, False) if done else None
+        envelopes.run(sum_envelopes, mode, total, gaps)
+        if by_rule and is_settled(total, gaps, *settings.thresholds):
+            return mode, False
+        subtract_packed(mode, total, 1 / n_envelopes, 0, mode)
+    return mode, by_rule
+
+
+def _sift_by_means(
+    mode: np.ndarray, envelopes: _Envelopes, settings: Settings
+) -> tuple[np.ndarray, bool] | None:
+    """Do likewise for a fixed number of siftings, which needs only the mean envelope."""
+    assert settings.n_sifts is not None
+    spare = np.empty_like(mode)
+    for done in range(settings.n_sifts):
+        if not envelopes.find(mode):
+            return (mode, False) if done else None
+        envelopes.run(subtract_mean_envelope, mode, spare)
+        mode, spare = spare, mode
+    return mode, False

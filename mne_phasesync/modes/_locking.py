@@ -7,13 +7,14 @@ import numpy as np
 from .._data.pairs import Pairs
 from .._data.windows import Windows
 from .._utils.checks import check_finite
+from .._utils.jit import kernel
 from .._utils.rng import Seed
 from ..measures._absolute import AbsoluteEntropy
 from ..measures._base import Measure
 from ..measures._evaluator import Evaluator
 from ..measures._information import Entropy
 from ..measures._needs import check_observations
-from ._hilbert import analytic, find_bins
+from ._hilbert import analytic, bin_edges, find_bins
 from ._settings import SERIAL, Progress, Settings
 from ._sift import sift
 
@@ -89,23 +90,34 @@ def lock_modes(
 
     ``deviation`` is each channel's standard deviation, to which the threshold refers.
     """
-    windows, seeds, targets = grid.windows, pairs.seeds, pairs.targets
+    windows = grid.windows
     covered = slice(*windows.cover(0, windows.count))
     values = np.zeros((len(pairs), len(grid.freqs) + 1, windows.count))
     evaluator = Evaluator([grid.measure], pairs, np.ones(len(modes)))
     for index in range(modes.shape[1]):
+        share = progress.part(1 / modes.shape[1])
         z = analytic(modes[:, index])[:, covered]
         amplitude, frequency = _window_means(z, grid)
         strong = (amplitude >= grid.threshold * deviation[:, None]) & (amplitude > 0)
+        if not _may_count(frequency[strong], grid.freqs):
+            share.advance(1)
+            continue
         for first, (rho,) in evaluator.slide(z, windows.length, windows.step):
             batch = np.arange(first, first + len(rho))
-            i, j = np.ix_(seeds, batch), np.ix_(targets, batch)
+            i = np.ix_(pairs.seeds, batch)
+            j = np.ix_(pairs.targets, batch)
             bins = find_bins((frequency[i] + frequency[j]) / 2, grid.freqs)
             cells = np.arange(len(pairs))[:, None], bins, batch
             values[cells] = np.maximum(values[cells], rho.T * (strong[i] & strong[j]))
-            progress.advance(len(rho) / windows.count / modes.shape[1])
+            share.advance(len(rho) / windows.count)
     progress.advance(0 if modes.shape[1] else 1)
     return values[:, :-1]
+
+
+def _may_count(frequencies: np.ndarray, freqs: np.ndarray) -> bool:
+    """Tell whether the mean of any two of a mode's frequencies could fall into a bin."""
+    edges = bin_edges(freqs)
+    return bool((frequencies >= edges[0]).any() and (frequencies < edges[-1]).any())
 
 
 def _window_means(z: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
@@ -118,11 +130,24 @@ def _window_means(z: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     starts = grid.windows.step * np.arange(grid.windows.count)
 
     def total(values: np.ndarray, count: int) -> np.ndarray:
-        running = np.pad(values.cumsum(axis=1), [(0, 0), (1, 0)])
+        running = _running_sums(values)
         return running[:, starts + count] - running[:, starts]
 
+    amplitude = np.abs(z)
     steps = z[:, 1:] * z[:, :-1].conj()
-    power = np.abs(steps)
+    power = amplitude[:, 1:] * amplitude[:, :-1]
     with np.errstate(invalid="ignore", divide="ignore"):  # a mode that does not exist
         turn = total(power * np.angle(steps), length - 1) / total(power, length - 1)
-    return total(np.abs(z), length) / length, turn * grid.sfreq / (2 * np.pi)
+    return total(amplitude, length) / length, turn * grid.sfreq / (2 * np.pi)
+
+
+@kernel()
+def _running_sums(values: np.ndarray) -> np.ndarray:
+    """Return each row's sums of its first 0, 1, 2, ... values, faster than ``cumsum``."""
+    running = np.empty((len(values), values.shape[1] + 1))
+    for row in range(len(values)):
+        running[row, 0] = total = 0.0
+        for t in range(values.shape[1]):
+            total += values[row, t]
+            running[row, t + 1] = total
+    return running

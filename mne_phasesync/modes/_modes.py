@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, fields
-from numbers import Integral
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import mne
@@ -12,23 +11,20 @@ import numpy as np
 from .._data.info import is_stimulus
 from .._data.picks import Picks
 from .._data.windows import Segment
-from .._results.files import FileName, reading, write_file
-from .._results.formats import refuse_unknown
-from .._results.selection import pick_names
-from .._utils.checks import check_count, check_finite
+from .._results.files import FileName, write_file
+from .._utils.checks import check_count
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
 from .._utils.memory import check_fits
 from . import _hilbert
+from ._choosing import choose_modes, choose_rows, choose_samples
 from ._export import mark_missing
 from ._format import FORMAT
 from ._origin import Origin
-from ._settings import ALONE, TOGETHER, Settings
+from ._settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_PLOTTED_CHANNELS = 2
 
 _CODE_DIGITS = 6
 
@@ -66,8 +62,11 @@ class Modes:
         settings: Settings,
     ) -> None:
         # The arrays have an axis of epochs, for a Raw too.
-        self._data, self._residual, self._counts = data, residual, counts
-        self._origin, self._settings = origin, settings
+        self._data = data
+        self._residual = residual
+        self._counts = counts
+        self._origin = origin
+        self._settings = settings
 
     def __repr__(self) -> str:
         n_epochs, n_channels, most, _ = self._data.shape
@@ -190,7 +189,7 @@ class Modes:
             were. An applied projector is left out if applying it again would change the
             sum.
         """
-        chosen = self._choose(modes, may_be_empty=residual)
+        chosen = choose_modes(modes, self._data.shape[2], may_be_empty=residual)
         data = self._residual.copy() if residual else np.zeros(self._residual.shape)
         for index in chosen:
             data += self._data[:, :, index]
@@ -293,7 +292,8 @@ class Modes:
         """
         from ..viz._modes import plot_modes
 
-        rows, shown = self._plotted_rows(picks), self._plotted_samples(tmin, tmax)
+        rows = choose_rows(self.info, picks)
+        shown = choose_samples(self.times, self.info["sfreq"], tmin, tmax)
         if check_count("epoch", epoch, 0) not in {each.epoch for each in self._counts}:
             raise ValueError(
                 f"Epoch {epoch} is spoilt, or not among the {len(self._data)} there are. "
@@ -358,85 +358,6 @@ class Modes:
         with np.errstate(invalid="ignore"):
             return total / weight
 
-    def _plotted_rows(self, picks: Picks) -> list[int]:
-        if picks is not None:
-            names = pick_names(self.info, self.ch_names, picks)
-            return [self.ch_names.index(name) for name in names]
-        kinds = np.array(self.info.get_channel_types())
-        return np.flatnonzero(kinds == kinds[0])[:_PLOTTED_CHANNELS].tolist()
-
-    def _plotted_samples(self, tmin: float | None, tmax: float | None) -> slice:
-        times, half = self.times, 0.5 / self.info["sfreq"]
-        low = times[0] if tmin is None else check_finite("tmin", tmin)
-        high = times[-1] if tmax is None else check_finite("tmax", tmax)
-        start, stop = np.searchsorted(times, [low - half, high + half])
-        if stop - start < 2:
-            raise ValueError(
-                f"tmin={tmin} to tmax={tmax} leaves nothing to draw. Choose a range within "
-                f"{times[0]:g} to {times[-1]:g} s."
-            )
-        return slice(start, stop)
-
-    def _choose(self, modes: Any, may_be_empty: bool) -> list[int]:
-        every = range(self._data.shape[2])
-        if modes is None or isinstance(modes, slice):
-            chosen = list(every[modes or slice(None)])
-        else:
-            chosen = np.ravel(np.asarray(modes, object)).tolist()
-        valid = all(
-            isinstance(at, Integral)
-            and not isinstance(at, bool)
-            and -len(every) <= int(at) < len(every)
-            for at in chosen
-        )
-        if not valid or not (chosen or may_be_empty):
-            raise ValueError(
-                f"modes must choose among the {len(every)} modes, counted from 0, got "
-                f"{modes!r}. For the residual alone, use to_mne([], residual=True)."
-            )
-        return sorted({every[at] for at in chosen})
-
 
 def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-@fill_doc
-def read_modes(fname: FileName) -> Modes:
-    """Read what :meth:`Modes.save` wrote.
-
-    Parameters
-    ----------
-    %(fname)s
-
-    Returns
-    -------
-    modes : Modes
-        The modes, as they were saved.
-
-    Examples
-    --------
-    >>> import tempfile, mne, numpy as np, mne_phasesync as mps
-    >>> raw = mne.io.RawArray([np.sin(np.arange(101))], mne.create_info(1, 100, "eeg"))
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     mps.compute_modes(raw, max_modes=1).save(f"{folder}/tone-modes.h5")
-    ...     mps.read_modes(f"{folder}/tone-modes.h5")
-    <Modes | multivariate, 1 channel, 1 mode, 0 to 1 s>
-    """
-    with reading(fname, FORMAT) as state:
-        settings = _read_settings(fname, state["settings"])
-        segments = (Segment(*each) for each in state["segments"].tolist())
-        return Modes(
-            state["modes"],
-            state["residual"],
-            dict(zip(segments, state["n_modes"], strict=True)),
-            Origin.from_json(state["origin"]),
-            settings,
-        )
-
-
-def _read_settings(fname: FileName, text: str) -> Settings:
-    settings = json.loads(text)
-    refuse_unknown(fname, "setting", settings, [each.name for each in fields(Settings)])
-    refuse_unknown(fname, "method", [settings["method"]], ALONE + TOGETHER)
-    return Settings(**settings)

@@ -1,22 +1,31 @@
 """How to sift, and what a sift reports while it runs."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from .._utils.checks import check_count, check_option, check_positive
 
 ALONE = ("sift", "mask", "ensemble")
 TOGETHER = ("bivariate", "multivariate", "noise_assisted")
 MAX_SIFTS = 1000
+# Samples. It clears epochs of 2,000 or 2,048, with or without their closing sample.
+LONGEST_SHORT = 2100
 
+# The siftings that split white noise into octaves; see tests/validation/modes.py.
+_OCTAVE_SIFTS_ALONE = 10
+_OCTAVE_SIFTS_TOGETHER = 5
 _DEFAULT_NOISE = {"ensemble": 10, "noise_assisted": 2}
 _MOST_DIRECTIONS = 2**14
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The checked arguments of :func:`compute_modes` that shape the modes."""
+    """The checked arguments of :func:`compute_modes` that shape the modes.
+
+    Here, and so in files and pickles, ``n_sifts=None`` is the envelope rule at any
+    length. :meth:`for_length` turns a user's default into what is run and recorded.
+    """
 
     method: str = "multivariate"
     max_modes: int | None = None
@@ -52,6 +61,17 @@ class Settings:
             f"{key}={value!r}" for key, value in vars(self).items() if value is not None
         )
         return f"EMD({', '.join(given)})"
+
+    def for_length(self, n_times: int) -> Self:
+        """Fix the number of siftings, if it was left open and the data are long.
+
+        The longer a signal, the likelier that some sample breaks the envelope rule, which
+        then sifts all of it until the modes are much narrower than octaves.
+        """
+        if self.n_sifts is not None or n_times <= LONGEST_SHORT:
+            return self
+        n_sifts = _OCTAVE_SIFTS_TOGETHER if self.together else _OCTAVE_SIFTS_ALONE
+        return replace(self, n_sifts=n_sifts)
 
     @property
     def together(self) -> bool:

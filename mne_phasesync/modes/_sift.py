@@ -8,8 +8,8 @@ import numpy as np
 
 from .._utils.log import warn
 from .._utils.rng import Seed, make_rng
-from ._envelopes import oscillates
 from ._joint import joint_modes
+from ._knots import oscillates
 from ._settings import MAX_SIFTS, SERIAL, Progress, Settings
 from ._single import single_modes
 
@@ -102,5 +102,5 @@ def warn_if_capped(n_capped: int) -> None:
             f"The sifting of {n_capped} mode{'' if n_capped == 1 else 's'} reached the "
             f"cap of {MAX_SIFTS} iterations without meeting the envelope rule, and so "
             "many siftings flatten a mode's amplitude. Fix their number, as with "
-            "n_sifts=10, or sift shorter stretches."
+            "n_sifts=10."
         )

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ._envelopes import oscillates
+from ._knots import oscillates
 from ._settings import MAX_SIFTS, Progress, Settings
 
 Found = Iterator[tuple[np.ndarray, bool]]  # each mode, and whether it met the cap

@@ -120,6 +120,7 @@ def compute_mode_synchrony(
         check_option("method", method, TOGETHER)
         settings = Settings(method, max_modes, n_directions, n_sifts, noise, n_noise)
         signals = open_signals(inst, picks)
+        settings = settings.for_length(signals.n_times)
         choice = choose_pairs(signals, seed_channel, indices)
         span = signals.span(tmin, tmax)
         if window is None:

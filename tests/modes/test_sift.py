@@ -7,12 +7,12 @@ import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.signal import hilbert
+from scipy.signal import find_peaks, hilbert
 
 import mne_phasesync as mps
 from mne_phasesync.modes import _joint, _single
 from mne_phasesync.modes._directions import make_axes
-from mne_phasesync.modes._envelopes import find_extrema
+from mne_phasesync.modes._knots import find_extrema
 from mne_phasesync.modes._settings import ALONE, TOGETHER, Progress, Settings
 from mne_phasesync.modes._sift import sift
 from tests.helpers import make_epochs, make_raw, noise
@@ -45,8 +45,12 @@ def test_multivariate_equals_the_plain_reference(n_channels):
     )
 
 
+@pytest.mark.parametrize("longest_short", [0, 2500], ids=["by means", "by envelopes"])
 @pytest.mark.parametrize("tile", [1, 37, 1300])
-def test_tiles_of_a_long_signal_join_into_the_plain_splines(tile, monkeypatch):
+def test_tiles_of_a_long_signal_join_into_the_plain_splines(
+    tile, longest_short, monkeypatch
+):
+    monkeypatch.setattr(_joint, "LONGEST_SHORT", longest_short)
     monkeypatch.setattr(_joint, "_TILE", tile)
     data = noise(2, 2500)
     data[:, 900:1300] = np.cumsum(np.abs(noise(400))) * [[1], [-1]]  # no knots here
@@ -54,6 +58,29 @@ def test_tiles_of_a_long_signal_join_into_the_plain_splines(tile, monkeypatch):
     ours = modes_of(data, "bivariate", max_modes=2, n_sifts=2).get_data()
     expected = plain_modes(data, circle(16)[:8], 2, 2)
     assert_allclose(ours, expected, rtol=0, atol=1e-12 * np.abs(expected).max())
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("n_channels", [1, 2, 5])
+def test_the_mean_envelope_alone_gives_the_plain_modes(n_channels, monkeypatch):
+    monkeypatch.setattr(_joint, "LONGEST_SHORT", 0)
+    data = noise(n_channels, 150)
+    ours = modes_of(data, "multivariate", max_modes=3, n_directions=10, n_sifts=2)
+    expected = plain_modes(data, make_axes(n_channels, 10), 3, 2)
+    assert_allclose(ours.get_data(), expected, rtol=0, atol=1e-16)
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("run", [1, 3, 8, 20])
+def test_extrema_are_scipys_however_long_the_slopes_and_plateaus(run):
+    rng = np.random.default_rng(run)
+    for n_runs in range(1, 40):
+        steps = np.repeat(rng.integers(-1, 2, n_runs), rng.integers(1, run + 1, n_runs))
+        x = steps.cumsum(dtype=float)
+        peaks, troughs = np.zeros((2, len(x) // 2 + 1), int)
+        n_peaks, n_troughs = find_extrema(x, 1e-13, peaks, troughs)
+        assert_array_equal(peaks[:n_peaks], find_peaks(x)[0])
+        assert_array_equal(troughs[:n_troughs], find_peaks(-x)[0])
 
 
 @pytest.mark.kernels
@@ -208,8 +235,10 @@ def test_noise_follows_rng_alone(method):
     np.testing.assert_equal(np.random.get_state(), before)  # noqa: NPY002
 
 
-def test_threads_share_one_long_sift(monkeypatch):
-    data, options = noise(3, 500), {"max_modes": 3}
+@pytest.mark.parametrize("n_times", [500, 2200])
+def test_threads_share_one_long_sift(n_times, monkeypatch):
+    data = noise(3, n_times)
+    options = {"max_modes": 3}
     monkeypatch.setattr(_joint, "_TILE", 100)
     whole = modes_of(data, "multivariate", **options).get_data()
     monkeypatch.setattr(_joint, "_GROUP_WORK", 1000)
