@@ -20,7 +20,7 @@ _EACH_BYTE = 0x0101010101010101
 @kernel()
 def _level_slopes(n_rows: int, n_times: int) -> np.ndarray:
     """Return rows of slopes that are whole words long."""
-    return np.zeros((n_rows, (n_times // _WORD + 1) * _WORD), np.uint8)
+    return np.zeros((n_rows, (n_times // _WORD + 1) * _WORD), np.int8)
 
 
 @kernel()
@@ -44,7 +44,7 @@ def _find_turns(
             level_from = (word + 1) * _WORD
             continue
         for t in range(word * _WORD, (word + 1) * _WORD):
-            slope = np.int64(slopes[np.uint64(t)])
+            slope = int(slopes[np.uint64(t)])
             if slope != _LEVEL:
                 # Always write, and count only if it was one: branches mispredict on noise.
                 peaks[np.uint64(n_peaks)] = (level_from + t) >> 1
@@ -53,7 +53,7 @@ def _find_turns(
                 n_troughs += slope & (before >> 1)
                 before = slope
                 level_from = t + 1
-    return int(n_peaks), int(n_troughs)
+    return n_peaks, n_troughs
 
 
 @kernel()

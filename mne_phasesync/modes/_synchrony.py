@@ -29,7 +29,8 @@ from ._settings import TOGETHER, Progress, Settings
 from ._sift import warn_if_capped
 
 _QUANTITY = Quantity("mode_synchrony", "Mode synchrony", "unsigned", "symmetric")
-# Independent phase differences in modes of noise; see tests/validation/modes.py.
+# Independent phase differences in modes of noise by the envelope rule. Fewer siftings
+# leave more, so this errs towards a warning; see tests/validation/modes.py.
 _OBSERVATIONS_A_CYCLE = 0.65
 
 

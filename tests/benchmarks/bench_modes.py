@@ -91,7 +91,8 @@ def lengths():
 
 def growth(rounds=5):
     """Time the default bivariate sift in processor seconds, the lengths taking turns."""
-    raws = {n: make_raw(noise(2, n)) for n in (1000, 3000, 10**4, 30_000, 10**5, 10**6)}
+    sizes = 200, 2000, 20_000, 3000, 30_000, 10**3, 10**4, 10**5, 10**6
+    raws = {n: make_raw(noise(2, n)) for n in sorted(sizes)}
     times = {n: [] for n in raws}
     for _ in range(rounds):
         for n, raw in raws.items():
