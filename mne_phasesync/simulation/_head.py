@@ -79,18 +79,24 @@ def _gain(packed_positions: bytes) -> np.ndarray:
     positions = np.frombuffer(packed_positions).reshape(-1, 3)
     centre, radius = _fit_sphere(positions)
     outward = positions - centre
-    on_scalp = centre + radius * outward / np.linalg.norm(outward, axis=1)[:, None]
-    cap = {str(index): position for index, position in enumerate(on_scalp)}
-    directions = _source_directions()
-    dipoles = {"rr": centre + _SOURCE_RADIUS * radius * directions, "nn": directions}
-    with mne.use_log_level("error"):
-        forward = mne.make_forward_solution(
-            _cap_info(mne.channels.make_dig_montage(cap, coord_frame="head"), 1.0),
-            trans=None,
-            src=mne.setup_volume_source_space(pos=dipoles),
-            bem=mne.make_sphere_model(centre, radius),
-            meg=False,
-        )
-    gain = np.array(forward["sol"]["data"], float).reshape(len(cap), _N_SOURCES, 3)
+    on_scalp = radius * outward / np.linalg.norm(outward, axis=1)[:, None]
+    dipoles = _SOURCE_RADIUS * radius * _source_directions()
+    # As mne.make_forward_solution, which takes many seconds to compile on a first run:
+    # in its model, a few dipoles in a uniform sphere stand for each one in the layers.
+    sphere = mne.make_sphere_model(centre, radius, verbose="error")
+    gain = np.zeros((len(positions), _N_SOURCES, 3))
+    for depth, strength in zip(sphere["mu"], sphere["lambda"], strict=True):
+        gain += strength * _uniform_gain(on_scalp, depth * dipoles)
     gain.flags.writeable = False
     return gain
+
+
+def _uniform_gain(electrodes: np.ndarray, dipoles: np.ndarray) -> np.ndarray:
+    """Return (electrode, dipole, xyz) potentials on a sphere of unit conductivity."""
+    place = electrodes[:, None]
+    offset = place - dipoles
+    radius = np.linalg.norm(place, axis=2, keepdims=True)
+    distance = np.linalg.norm(offset, axis=2, keepdims=True)
+    spread = radius * distance + np.vecdot(place, offset)[..., None]
+    boundary = (place / radius + offset / distance) / spread
+    return (2 * offset / distance**3 + boundary) / (4 * np.pi)
