@@ -16,6 +16,8 @@ from .._utils.jit import kernel
 _CANDIDATES = 3  # tried for each seed of greedy k-means++
 _MOST_SWEEPS = 1000  # every move lowers the cost, so this only bounds the time
 _ROUNDING = 1e-12  # of the total variance: a smaller gain is no reason to move
+# A cluster's totals: weight, rows, s . s of their weighted sum s, and s . s / weight.
+_MASS, _SIZE, _SQUARE, _EXPLAINED = range(4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +45,14 @@ def kmeans(
     """
     rng = np.random.default_rng([seed, n_clusters])
     draws = rng.random((n_init if n_clusters > 1 else 1, n_clusters, _CANDIDATES))
-    starts = [partial(_seed_labels, gram, weights, each) for each in draws]
+    norms = gram.diagonal().copy()
+    starts = [partial(_seed_labels, gram, norms, weights, each) for each in draws]
     if coarser is not None:
         starts.append(partial(_split_off, coarser.labels, rng))
 
     def solve(start: Callable[[], np.ndarray]) -> Partition:
         labels = start()
-        return Partition(labels, _descend(gram, weights, labels, n_clusters))
+        return Partition(labels, _descend(gram, norms, weights, labels, n_clusters))
 
     best = min(mapper(solve, starts), key=lambda partition: partition.cost)
     firsts = np.unique(best.labels, return_index=True)[1]
@@ -96,100 +99,153 @@ def _split_off(labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return labels
 
 
-@kernel()
-def _seed_labels(gram: np.ndarray, weights: np.ndarray, draws: np.ndarray) -> Any:
+# The kernels below are plain loops, with room from their callers: numba takes many
+# seconds over array expressions, and every first run would wait for it.
+
+
+def _seed_labels(
+    gram: np.ndarray, norms: np.ndarray, weights: np.ndarray, draws: np.ndarray
+) -> np.ndarray:
     """Label rows by the nearest of seeds chosen by greedy k-means++; none is empty."""
-    norms = np.diag(gram).copy()
     labels = np.zeros(len(gram), np.int64)
     nearest = np.full(len(gram), np.inf)
-    free = np.ones(len(gram), np.bool_)
-    for cluster in range(len(draws)):
-        odds = np.cumsum(weights * nearest if cluster else weights)
-        seed, least, distances = 0, np.inf, nearest
-        for draw in draws[cluster, : _CANDIDATES if cluster else 1]:
-            row = np.searchsorted(odds, draw * odds[-1], side="right")
-            if row == len(gram) or not free[row]:  # only copies of seeds are left
-                row = np.argmax(free)
-            trial = np.maximum(norms + norms[row] - 2 * gram[row], 0)
-            cost = (weights * np.minimum(nearest, trial)).sum()
-            if cost < least:
-                seed, least, distances = row, cost, trial
-        labels[free & (distances < nearest)] = cluster
-        labels[seed], free[seed] = cluster, False
-        nearest = np.minimum(nearest, distances)
+    free = np.ones(len(gram), bool)
+    _choose_seeds(gram, norms, weights, draws, labels, nearest, free, weights.cumsum())
     return labels
 
 
 @kernel()
+def _choose_seeds(
+    gram: Any,
+    norms: Any,
+    weights: Any,
+    draws: Any,
+    labels: Any,
+    nearest: Any,
+    free: Any,
+    odds: Any,
+) -> None:
+    for cluster in range(len(draws)):
+        seed = 0
+        least = np.inf
+        for candidate in range(_CANDIDATES if cluster else 1):
+            drawn = _draw_row(odds, draws[cluster, candidate], free)
+            cost = 0.0
+            for row in range(len(gram)):
+                distance = _distance(gram, norms, drawn, row)
+                cost += weights[row] * min(distance, nearest[row])
+            if cost < least:
+                seed = drawn
+                least = cost
+        total = 0.0
+        for row in range(len(gram)):
+            distance = _distance(gram, norms, seed, row)
+            if distance < nearest[row]:
+                nearest[row] = distance
+                if free[row]:
+                    labels[row] = cluster
+            total += weights[row] * nearest[row]
+            odds[row] = total
+        labels[seed] = cluster
+        free[seed] = False
+
+
+@kernel()
+def _draw_row(odds: Any, draw: float, free: Any) -> int:
+    """Return the row at a share of the cumulative odds, or else the first free one."""
+    row = 0
+    while row < len(odds) and odds[row] <= draw * odds[-1]:
+        row += 1
+    if row == len(odds) or not free[row]:  # only copies of seeds are left
+        row = 0
+        while row < len(odds) - 1 and not free[row]:
+            row += 1
+    return row
+
+
+@kernel()
+def _distance(gram: Any, norms: Any, seed: int, row: int) -> float:
+    distance = norms[row] + norms[seed] - 2 * gram[seed, row]
+    return distance if distance > 0 else 0.0
+
+
 def _descend(
-    gram: np.ndarray, weights: np.ndarray, labels: np.ndarray, n_clusters: int
+    gram: np.ndarray,
+    norms: np.ndarray,
+    weights: np.ndarray,
+    labels: np.ndarray,
+    n_clusters: int,
 ) -> float:
     """Move single rows while that lowers the cost (Hartigan's method); return the cost.
 
     It ends where Lloyd's method would stay, with each row nearest to its own mean, but
     escapes many of Lloyd's poor minima and never empties a cluster.
     """
-    # With s the weighted sum of a cluster's rows: s . row, s . s, and its total weight.
-    dots, squares = np.zeros((n_clusters, len(gram))), np.zeros(n_clusters)
-    masses, sizes = np.zeros(n_clusters), np.bincount(labels)
+    dots = np.zeros((n_clusters, len(gram)))
+    totals = np.zeros((4, n_clusters))
+    return max(0.0, _move_rows(gram, norms, weights, labels, dots, totals))
+
+
+@kernel()
+def _move_rows(
+    gram: Any, norms: Any, weights: Any, labels: Any, dots: Any, totals: Any
+) -> float:
+    """With s the weighted sum of a cluster's rows, ``dots`` holds each s . row."""
+    spread = 0.0
+    mass = 0.0
     for row in range(len(gram)):
-        _add_row(gram, row, weights[row], labels[row], dots, squares, masses)
-    total = (weights * np.diag(gram)).sum()
-    least_gain = _ROUNDING * total / weights.sum()
+        _add_row(gram, row, weights[row], labels[row], dots, totals)
+        spread += weights[row] * norms[row]
+        mass += weights[row]
+    least_gain = _ROUNDING * spread / mass
     for _ in range(_MOST_SWEEPS):
         moved = False
         for row in range(len(gram)):
-            own, weight = labels[row], weights[row]
-            if sizes[own] == 1:
+            own = labels[row]
+            if totals[_SIZE, own] == 1:
                 continue
+            weight = weights[row]
             best = own
-            least = _price(gram, row, -weight, own, dots, squares, masses) - least_gain
-            for other in range(n_clusters):
-                price = _price(gram, row, weight, other, dots, squares, masses)
+            least = (
+                _price(norms[row], dots[own, row], -weight, totals, own) - least_gain
+            )
+            for other in range(len(dots)):
+                price = _price(norms[row], dots[other, row], weight, totals, other)
                 if other != own and price < least:
-                    best, least = other, price
+                    best = other
+                    least = price
             if best != own:
-                _add_row(gram, row, -weight, own, dots, squares, masses)
-                _add_row(gram, row, weight, best, dots, squares, masses)
-                sizes[own] -= 1
-                sizes[best] += 1
-                labels[row], moved = best, True
+                _add_row(gram, row, -weight, own, dots, totals)
+                _add_row(gram, row, weight, best, dots, totals)
+                labels[row] = best
+                moved = True
         if not moved:
             break
-    return max(0.0, total - (squares / masses).sum())
+    explained = 0.0
+    for cluster in range(len(dots)):
+        explained += totals[_EXPLAINED, cluster]
+    return spread - explained
 
 
-@kernel(inline="always")
-def _price(
-    gram: Any,
-    row: int,
-    weight: float,
-    cluster: int,
-    dots: Any,
-    squares: Any,
-    masses: Any,
-) -> float:
+@kernel()
+def _price(norm: float, dot: float, weight: float, totals: Any, cluster: int) -> float:
     """Return what a row adds to a cluster's cost, for each unit of its weight.
 
     ``weight`` is negative for a row that is already in the cluster.
     """
-    mass = masses[cluster]
-    distance = gram[row, row] * mass - 2 * dots[cluster, row] + squares[cluster] / mass
-    return distance / (mass + weight)
+    mass = totals[_MASS, cluster]
+    return (norm * mass - 2 * dot + totals[_EXPLAINED, cluster]) / (mass + weight)
 
 
 @kernel()
 def _add_row(
-    gram: Any,
-    row: int,
-    weight: float,
-    cluster: int,
-    dots: Any,
-    squares: Any,
-    masses: Any,
+    gram: Any, row: int, weight: float, cluster: int, dots: Any, totals: Any
 ) -> None:
-    squares[cluster] += weight * (2 * dots[cluster, row] + weight * gram[row, row])
-    masses[cluster] += weight
-    source, target = gram[row], dots[cluster]
-    for other in range(len(source)):
-        target[other] += weight * source[other]
+    """Add a row to a cluster or, with a negative weight, take it out."""
+    growth = weight * (2 * dots[cluster, row] + weight * gram[row, row])
+    totals[_SQUARE, cluster] += growth
+    totals[_MASS, cluster] += weight
+    totals[_SIZE, cluster] += -1 if weight < 0 else 1
+    totals[_EXPLAINED, cluster] = totals[_SQUARE, cluster] / totals[_MASS, cluster]
+    for other in range(len(gram)):
+        dots[cluster, other] += weight * gram[row, other]
