@@ -7,6 +7,7 @@ from .._results.layout import Container
 from ..connectivity import compute_connectivity
 from ..stats import ConditionComparison, compare_conditions
 from ..synchrostates import Segmentation, Synchrostates
+from ..synchrostates._fit_on import FitOn
 from ._epoching import Trials
 from ._settings import Band, Settings
 from ._verdict import Verdict, judge
@@ -63,8 +64,19 @@ def make_model(
 
 def label(states: Synchrostates, trials: Trials) -> list[Segmentation]:
     """Return the state sequence of all trials, then that of each condition."""
-    whole = states.predict(trials.epochs)
-    return [whole, *(states.predict(trials.epochs[at]) for at in trials.conditions)]
+    return [states.predict(trials.epochs), *_label_conditions(states, trials)]
+
+
+def _label_conditions(states: Synchrostates, trials: Trials) -> list[Segmentation]:
+    return [states.predict(trials.epochs[at]) for at in trials.conditions]
+
+
+def _fit_and_judge(
+    states: Synchrostates, trials: Trials, n_bands: int
+) -> tuple[Segmentation, Verdict]:
+    fit = FitOn(states, trials.epochs)
+    whole = fit.label()
+    return whole, judge(fit, n_bands)
 
 
 def analyse(
@@ -100,9 +112,9 @@ def analyse(
         for measure in settings.measures
         if trials.conditions
     ]
-    states = make_model(trials, band, settings, n_threads).fit(epochs)
-    sequences = label(states, trials)
-    verdict = judge(states, epochs, len(settings.bands))
+    states = make_model(trials, band, settings, n_threads)
+    whole, verdict = _fit_and_judge(states, trials, len(settings.bands))
+    sequences = [whole, *_label_conditions(states, trials)]
     return BandResult(
         band, trials, connectivity, comparisons, states, sequences, verdict
     )

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-import mne
-
 from ..synchrostates import Segmentation, Synchrostates
 from ..synchrostates._choosing import TooLittleDataError
-from ..synchrostates._estimator import count_holding, fit_at_level
+from ..synchrostates._fit_on import FitOn
 
 # Stricter than one fit's, since a report is read without a hypothesis, and a strong
 # rhythm leaks faintly into every band.
@@ -38,23 +36,23 @@ class Verdict:
         return {name: each for name, each in found.items() if each is not None}
 
 
-def judge(model: Synchrostates, epochs: mne.BaseEpochs, n_bands: int) -> Verdict:
-    """Cross-validate with a model's settings, at a level that allows for ``n_bands``.
+def judge(fit: FitOn, n_bands: int) -> Verdict:
+    """Cross-validate with a fit's settings, at a level that allows for ``n_bands``.
 
     Only trial averages are whitened: in single trials, whitening hides strong states.
     """
-    level = max(_LEVEL / n_bands, _LEAST_P_OF_SIGNS)
-    settings = model.get_params() | {"n_states": "cv"}
-    if not model.average:
-        level = _LEVEL  # the least that the surrogates can give
-        settings["max_states"] = _MOST_WITH_SURROGATES
-    held = Synchrostates(**settings | {"whiten": model.average})
+    average = fit.model.average
+    level = max(_LEVEL / n_bands, _LEAST_P_OF_SIGNS) if average else _LEVEL
     try:
-        plain_count = fit_at_level(held, epochs, level).n_states_
-        if model.average:
-            plain_count = count_holding(Synchrostates(**settings), epochs, level)
+        if average:
+            plain_count = fit.count_holding(level)
+            fit.refit(level, n_states="cv", whiten=True)
+        else:  # the level is the least that the surrogates can give
+            fit.refit(level, n_states="cv", max_states=_MOST_WITH_SURROGATES)
+            plain_count = fit.model.n_states_
     except TooLittleDataError:
-        mean = Synchrostates(**settings | {"n_states": 1, "max_states": 1}).fit(epochs)
-        return Verdict(mean, None, None, None, level, model.average)
-    sequence = held.predict(epochs) if held.n_states_ > 1 else None
-    return Verdict(held, sequence, held.p_value_, plain_count, level, model.average)
+        fit.refit(level, n_states=1, max_states=1, whiten=False)
+        return Verdict(fit.model, None, None, None, level, average)
+    held = fit.model
+    sequence = fit.label() if held.n_states_ > 1 else None
+    return Verdict(held, sequence, held.p_value_, plain_count, level, average)

@@ -8,6 +8,7 @@ import numpy as np
 from .._data.overlap import HARMLESS_INFLATION, find_onsets, inflation, spaced_out
 from .._data.tfr import TFRReader
 from .._utils.log import warn
+from .._utils.threads import Workers, single_blas_thread
 from ._courses import choose_points, compute_courses, trial_courses
 from ._fitting import Search
 from ._held_out import held_out_scores, time_locking_p_value
@@ -71,9 +72,11 @@ def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence
             list(zip(sources, places, strict=True)), search.n_jobs
         )
     most = min(search.most_states, courses.shape[1])
-    scores = held_out_scores(courses, most, search.n_init, search.seed)
+    rng = np.random.default_rng(search.seed)
+    with single_blas_thread(), Workers(search.n_jobs) as workers:
+        scores = held_out_scores(courses, most, search.n_init, search.seed, workers)
+        p_value = time_locking_p_value(courses, rng, workers)
     errors = scores.std(axis=0, ddof=1) / np.sqrt(len(scores))
-    p_value = time_locking_p_value(courses, np.random.default_rng(search.seed))
     return Evidence(scores.mean(axis=0), errors, p_value, int(count_resolved([shared])))
 
 

@@ -6,7 +6,6 @@ from scipy.interpolate import make_interp_spline
 from .._utils.log import warn
 from ._courses import trial_courses
 from ._fitting import choose_evenly, pattern_workers
-from ._kmeans import cluster_means
 from ._source import PatternSource
 
 _RESAMPLES = 200
@@ -48,14 +47,16 @@ def _support(courses: np.ndarray, states: np.ndarray) -> np.ndarray:
     The model's own centroids may hold the trial's noise, which would then vote for the
     label that it was given, so that even pure noise looked sure.
     """
-    weights = np.ones(len(states))
-    total = cluster_means(courses.sum(axis=0, dtype=float), weights, states)
+    members = states == np.arange(states.max() + 1)[:, None]
+    means = (members / members.sum(axis=1, keepdims=True)).astype(
+        courses.dtype
+    ) @ courses
+    total = means.sum(axis=0, dtype=float)
     support = []
-    for course in courses:
-        own = cluster_means(course, weights, states)
+    for course, own in zip(courses, means, strict=True):
         others = total - own
         # own . others is the squared size of a centroid, without the bias of its noise.
-        support.append(course @ others.T - np.vecdot(own, others) / 2)
+        support.append(course @ others.T.astype(own.dtype) - np.vecdot(own, others) / 2)
     return np.array(support)
 
 

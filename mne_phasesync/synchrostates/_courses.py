@@ -42,9 +42,14 @@ def trial_courses(
     places = choose_points(source)
     room = max(_FEWEST_BUNDLES, _HELD_VALUES // (len(places) * source.size**2))
     trials = np.arange(len(source.signals.segments))
-    bundles = np.array_split(trials, min(len(trials), most, room))
-    units = [(source.of_epochs(bundle), places) for bundle in bundles]
-    return Courses(compute_courses(units, n_jobs), places)
+    count = min(len(trials), most, room)
+
+    def compute() -> Courses:
+        bundles = np.array_split(trials, count)
+        units = [(source.of_epochs(bundle), places) for bundle in bundles]
+        return Courses(compute_courses(units, n_jobs), places)
+
+    return source.recall("courses", count, compute)
 
 
 def compute_courses(
@@ -64,7 +69,8 @@ def compute_courses(
         def fill(unit: int) -> None:
             patterns = np.zeros(shape)
             units[unit][0].compute(units[unit][1], patterns, Workers(1))
-            values[unit] = patterns - patterns.mean(axis=0)
+            mean = patterns.mean(axis=0)
+            np.subtract(patterns, mean, out=values[unit], casting="same_kind")
             workers.advance()
 
         workers.expect(len(units))

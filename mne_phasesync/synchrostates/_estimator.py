@@ -1,6 +1,5 @@
 """The estimator: a thin shell over the array functions beside it."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Self
 
@@ -9,7 +8,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._data.adapters import RecordingOrTFR, adapt
+from .._data.adapters import RecordingOrTFR
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._results.files import FileName
@@ -21,8 +20,9 @@ from ..decomposition._base import Decomposition
 from ._applied import AppliedStates
 from ._choosing import LEVEL, Evidence, cross_validate
 from ._contrasts import transform_patterns
-from ._fitting import Search, States, find_states
+from ._fitting import Search, States, find_states, keeping
 from ._inputs import is_group, open_group, open_like, read_arrays
+from ._labelling import segment
 from ._patterns import DIFFERENCES
 from ._resolution import warn_if_short
 from ._segmentation import Segmentation
@@ -203,9 +203,13 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
         Synchrostates
             The fitted model itself.
         """
-        return self._fit(inst, LEVEL)
+        self._fit(inst, LEVEL, keep=False)
+        return self
 
-    def _fit(self, inst: RecordingOrTFR | list[RecordingOrTFR], level: float) -> Self:
+    def _fit(
+        self, inst: RecordingOrTFR | list[RecordingOrTFR], level: float, keep: bool
+    ) -> PatternSource:
+        """Fit, and return the first recording's source; with ``keep``, for more passes."""
         search = self._search(make_rng(self.rng))
         with verbosity(self.verbose):
             group = open_group(read_arrays(inst, self.info), self.picks)
@@ -214,16 +218,36 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
             for source in sources:
                 require_freqs(source, freqs)
             sources, whitening = whiten_sources(sources, self.whiten)
-            evidence = None
-            if self._is_cross_validated():
-                evidence = cross_validate(sources, search)
-                count = evidence.count_states(level)
-                search = replace(search, fixed=count, fewest_samples=count)
-            found = find_states(sources, search)
-            warn_if_short(sources, len(found.centroids))
-            logger.info(f"Keeping {len(found.centroids)} synchrostates")
+            holds_out_trials = self._is_cross_validated() and sources[0].averaged
+            if len(sources) == 1 and (keep or holds_out_trials):
+                sources = [keeping(sources[0], self.n_jobs)]
+            self._fit_sources(sources, search, level, group[0].info, whitening)
         self._tfr_freqs = freqs.tolist() if self.decomposition is None else None
-        return self._adopt(found, group[0].info, whitening, evidence)
+        return sources[0]
+
+    def _fit_sources(
+        self,
+        sources: list[PatternSource],
+        search: Search,
+        level: float,
+        info: mne.Info,
+        whitening: Whitening | None,
+    ) -> None:
+        evidence = None
+        if self._is_cross_validated():
+            evidence = cross_validate(sources, search)
+            count = evidence.count_states(level)
+            search = replace(search, fixed=count, fewest_samples=count)
+        found = find_states(sources, search)
+        warn_if_short(sources, len(found.centroids))
+        logger.info(f"Keeping {len(found.centroids)} synchrostates")
+        self._adopt(found, info, whitening, evidence)
+
+    def _label(self, source: PatternSource) -> Segmentation:
+        """Return what :meth:`predict` would, from the source that the fit used."""
+        with verbosity(self.verbose):
+            centroids = self._sorted_centroids()
+            return segment(source, centroids, None, self.n_jobs, resample=True)
 
     def fit_predict(self, inst: RecordingOrTFR, y: Any = None) -> Segmentation:
         """Find the states of one recording, and label it.
@@ -239,8 +263,7 @@ class Synchrostates(AppliedStates, TransformerMixin, BaseEstimator):
         """
         if is_group(inst):
             raise TypeError("Pass one recording. For a list, fit it and predict each.")
-        once: Any = adapt(inst) if isinstance(inst, Iterator) else inst
-        return self.fit(once).predict(once)
+        return self._label(self._fit(inst, LEVEL, keep=True))
 
     def _adopt(
         self,
@@ -393,20 +416,6 @@ def pattern_source(model: Synchrostates, signals: Signals) -> PatternSource:
     """Return the patterns that a model would cluster."""
     source = model._source(signals, keep_edges=False)
     return whiten_sources([source], model.whiten)[0][0]
-
-
-def fit_at_level(
-    model: Synchrostates, inst: RecordingOrTFR, level: float
-) -> Synchrostates:
-    """Fit a model whose ``"cv"`` claims states only at a p-value of at most ``level``."""
-    return model._fit(inst, level)
-
-
-def count_holding(model: Synchrostates, inst: RecordingOrTFR, level: float) -> int:
-    """Return the number of states that :func:`fit_at_level` would find."""
-    (signals,) = open_group(inst, model.picks)
-    search = model._search(make_rng(model.rng))
-    return cross_validate([pattern_source(model, signals)], search).count_states(level)
 
 
 def state_counts(model: Synchrostates) -> tuple[int | None, int]:

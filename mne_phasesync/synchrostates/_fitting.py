@@ -10,7 +10,7 @@ import numpy as np
 from .._utils.log import logger, warn
 from .._utils.memory import check_fits
 from .._utils.threads import Workers, single_blas_thread
-from ._kmeans import cluster_means, find_knee, scan_kmeans
+from ._kmeans import Partition, cluster_means, find_knee, scan_kmeans
 from ._patterns import unpack
 from ._source import PatternSource, same_times, shared_times
 
@@ -47,24 +47,39 @@ def find_states(sources: Sequence[PatternSource], search: Search) -> States:
     averaged = search.grand_average and len(sources) > 1 and sources[0].averaged
     gather = gather_grand_average if averaged else gather_patterns
     patterns, weights = gather(sources, search.max_samples, search.n_jobs)
-    return cluster_patterns(patterns, weights, sources[0].difference, search)
+    known: list[Partition] = []
+    if len(sources) == 1:
+        settings = search.max_samples, search.n_init, search.seed
+        known = sources[0].recall("partitions", settings, list)
+    return cluster_patterns(patterns, weights, sources[0].difference, search, known)
 
 
 def cluster_patterns(
-    patterns: np.ndarray, weights: np.ndarray, difference: str, search: Search
+    patterns: np.ndarray,
+    weights: np.ndarray,
+    difference: str,
+    search: Search,
+    known: list[Partition] | None = None,
 ) -> States:
-    """Cluster packed patterns, which are centred in place."""
+    """Cluster packed patterns, which are centred in place.
+
+    ``known`` holds their partitions from an earlier search, and gains this one's.
+    """
     if len(patterns) < search.fewest_samples:
         raise ValueError(
             f"{len(patterns)} samples cannot make {search.fewest_samples} states. Widen "
             "tmin and tmax, lower decim, raise max_samples, or ask for fewer states."
         )
     patterns -= (mean := weights @ patterns)
-    gram, most = patterns @ patterns.T, min(search.most_states, len(patterns))
-    with Workers(search.n_jobs) as workers:
-        found = scan_kmeans(
-            gram, weights, most, search.n_init, search.seed, workers.map
-        )
+    most = min(search.most_states, len(patterns))
+    known = [] if known is None else known
+    if len(known) < most:
+        gram = patterns @ patterns.T
+        with Workers(search.n_jobs) as workers:
+            known[:] = scan_kmeans(
+                gram, weights, most, search.n_init, search.seed, workers.map
+            )
+    found = known[:most]
     n_channels = isqrt(patterns.shape[1])
     # Packed patterns hold each pair twice.
     costs = np.array([each.cost for each in found]) / n_channels / (n_channels - 1)
@@ -84,6 +99,12 @@ def pattern_workers(n_jobs: int | None) -> Iterator[Workers]:
     """Open threads for many small matrix products, which BLAS's own would only slow."""
     with single_blas_thread(), Workers(n_jobs, "Phase patterns") as workers:
         yield workers
+
+
+def keeping(source: PatternSource, n_jobs: int | None) -> PatternSource:
+    """Return a source that transforms its data once, for several passes over them."""
+    with pattern_workers(n_jobs) as workers:
+        return source.keeping(workers)
 
 
 def choose_evenly(places: np.ndarray, most: int, stagger: float = 0.0) -> np.ndarray:

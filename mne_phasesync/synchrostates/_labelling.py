@@ -10,7 +10,7 @@ from .._utils.jit import kernel
 from ._annotations import Clock
 from ._confidence import label_confidence
 from ._dynamics import Chain
-from ._fitting import label_nearest
+from ._fitting import keeping, label_nearest
 from ._patterns import pack
 from ._segmentation import Segmentation
 from ._similarity import similarities
@@ -26,6 +26,8 @@ def segment(
 ) -> Segmentation:
     """Label a source with centroids whose channels are in its order."""
     signals, samples = source.signals, source.samples
+    if resample and source.averaged:
+        source = keeping(source, n_jobs)
     ends = np.unique([source.interior(each)[1] for each in signals.segments])
     shortest = _count_labels(min_duration, source)
     if shortest > 1:

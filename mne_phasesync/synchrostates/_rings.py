@@ -14,6 +14,7 @@ from scipy import fft
 
 from .._data.trend import detrend
 from .._data.windows import Segment
+from .._utils.jit import kernel
 from .._utils.memory import check_fits
 from ..decomposition._convolved import Convolved
 from ..decomposition._spectra import kernel_spectrum
@@ -44,16 +45,31 @@ class Ring:
         """Return one frequency's (channel, point) coefficients, after any turns."""
         first, gains = self.bands[index]
         bins = slice(first, first + len(gains))
-        passed = self.spectrum[..., bins] * (
-            gains if turns is None else gains * turns[..., bins]
-        )
-        # Bins that are n_points apart look alike at the points, so they are summed.
-        offset = first % self.n_points
-        laps = ceil((offset + len(gains)) / self.n_points)
-        wound = np.zeros((*passed.shape[:-1], laps * self.n_points), complex)
-        wound[..., offset : offset + len(gains)] = passed
-        folded = wound.reshape(*passed.shape[:-1], laps, -1).sum(axis=-2)
+        shape = self.spectrum.shape[:-1]
+        gains = gains if turns is None else gains * turns[..., bins]
+        gains = np.broadcast_to(gains, (*shape, gains.shape[-1]))
+        folded = np.zeros((*shape, self.n_points), complex)
+        _fold(*map(_as_stack, (self.spectrum, gains, folded)), first)
         return fft.ifft(folded, norm="forward", overwrite_x=True)
+
+
+def _as_stack(values: np.ndarray) -> np.ndarray:
+    return values if values.ndim == 3 else values[None]
+
+
+@kernel()
+def _fold(spectra: np.ndarray, gains: np.ndarray, out: np.ndarray, first: int) -> None:
+    """Sum the bins that pass, and that look alike at the points: those n_points apart."""
+    n_rings, n_channels, n_points = out.shape
+    for ring in range(n_rings):
+        for channel in range(n_channels):
+            passed = spectra[ring, channel, first:]
+            own = gains[ring, channel]
+            folded = out[ring, channel]
+            point = first % n_points
+            for at in range(len(own)):
+                folded[point] += passed[at] * own[at]
+                point = point + 1 if point + 1 < n_points else 0
 
 
 def make_rings(source: PatternSource, decim: int, fewest: int) -> list[Ring]:
@@ -116,8 +132,8 @@ def _smooth_step(source: PatternSource) -> float:
 
 def _bands(kernels: list[np.ndarray], n_times: int) -> list[Band]:
     bands = []
-    for kernel in kernels:
-        gains = kernel_spectrum(kernel, n_times, len(kernel))
+    for taps in kernels:
+        gains = kernel_spectrum(taps, n_times, len(taps))
         gains = gains[: n_times // 2 + 1]
         passed = np.flatnonzero(np.abs(gains) >= _NEGLIGIBLE * np.abs(gains).max())
         bands.append((int(passed[0]), gains[passed[0] : passed[-1] + 1].copy()))

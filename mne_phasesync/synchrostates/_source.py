@@ -1,6 +1,6 @@
 """The patterns of a recording, computed a block at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +14,9 @@ from .._utils.checks import list_names
 from .._utils.memory import blocks
 from .._utils.threads import Workers
 from ..decomposition._base import Decomposition
+from ..decomposition._block import Block
 from ..decomposition._decompose import decompose
+from ._kept import Kept, KeptPhases, Value
 from ._patterns import Phases
 
 _AVERAGE_PHASES = 2**24  # phases held at once for a trial average: 256 MB
@@ -63,6 +65,7 @@ class PatternSource:
         to_whiten: bool = False,
     ) -> None:
         self.keep_edges = keep_edges
+        self._kept: Kept | None = None
         self.signals = signals.select(name_order(signals.ch_names))
         self.coefficients = decompose(self.signals, decomposition)
         if to_whiten:
@@ -126,6 +129,7 @@ class PatternSource:
         other = copy(self)
         other.filters = filters * self.coefficients.scale
         other.size = len(filters)
+        other._kept = None
         return other
 
     def trial_by_trial(self) -> Self:
@@ -134,6 +138,7 @@ class PatternSource:
             return self
         other = copy(self)
         other.averaged = False
+        other._kept = None
         other.shape = (self.signals.n_epochs, len(self.samples))
         other.usable = other._find_usable()
         return other
@@ -144,6 +149,39 @@ class PatternSource:
         other.keep_edges = False
         other.usable = other._find_usable()
         return other
+
+    def keeping(self, workers: Workers) -> Self:
+        """Return a source that keeps its phases, if they fit, and what it recalls."""
+        if self._kept is not None:
+            return self
+        other = copy(self)
+        other._kept = Kept()
+        segments = self.signals.segments
+        trials = (
+            {each: at for at, each in enumerate(segments)} if self.averaged else None
+        )
+        count = len(segments if self.averaged else [0]) * self.n_freqs
+        budget = _AVERAGE_PHASES if self.averaged else _SINGLE_PHASES
+        if len(self.usable) * count * self.size > budget:
+            return other
+        phases = self.make_phases(len(self.usable), count)
+        parts = self._parts(self.usable)
+        tasks = [(part, *each) for part in parts for each in enumerate(part.segments)]
+
+        def store(task: tuple[_Part, int, Segment]) -> None:
+            self._store(phases, *task, task[0].rows.start, workers.advance)
+
+        workers.expect(self.n_freqs * len(tasks))
+        workers.run(store, tasks)
+        other._kept.phases = KeptPhases(phases, self.usable, trials, self.n_freqs)
+        return other
+
+    def recall(self, what: str, settings: Hashable, make: Callable[[], Value]) -> Value:
+        """Return what ``make`` gives, which a source that is keeping does not repeat."""
+        if self._kept is None:
+            return make()
+        key = settings, tuple(self.signals.segments), self.usable.tobytes()
+        return self._kept.recall(what, key, make)
 
     def count_independent(self) -> np.ndarray:
         """Count, by frequency, the independent samples among the usable places."""
@@ -159,10 +197,8 @@ class PatternSource:
         """Return single trials' coefficients in the data's units, a column a channel."""
         rows = []
         for part in self._parts(places):
-            start = int(part.samples[0])
-            stop = int(part.samples[-1]) + 1
-            block = self.coefficients.block(part.segments[0], start, stop)
-            rows += [z[:, part.samples - start].T for z in block]
+            block, columns = self._transform(part.segments[0], part.samples)
+            rows += [z[:, columns].T for z in block]
         return np.concatenate(rows) * self.coefficients.scale
 
     def compute(
@@ -176,6 +212,12 @@ class PatternSource:
 
         With ``onto``, (row, value), only their inner products with its rows are kept.
         """
+        kept = self._kept.phases if self._kept else None
+        if kept and (rows := kept.find(places)) is not None:
+            observations = kept.observations(self.signals.segments)
+            self._add(kept.phases, rows, observations, out, onto, workers.run)
+            out /= len(observations)
+            return
         parts = list(self._parts(places))
         workers.expect(self.n_freqs * sum(len(part.segments) for part in parts))
         fill = partial(self._fill, out=out, onto=onto, advance=workers.advance)
@@ -238,28 +280,60 @@ class PatternSource:
         at_once = _AVERAGE_PHASES // (n_times * self.n_channels * self.n_freqs)
         at_once = min(max(1, at_once), len(part.segments))
         phases = self.make_phases(n_times, at_once * self.n_freqs)
-        start, stop = int(part.samples[0]), int(part.samples[-1]) + 1
 
         def store(task: tuple[int, Segment]) -> None:
-            block = self.coefficients.block(task[1], start, stop)
-            for observation, z in enumerate(block, task[0] * self.n_freqs):
-                phases.store(observation, z, part.samples - start)
-                advance(1)
+            self._store(phases, part, *task, 0, advance)
 
-        def add(count: int, tile: tuple[int, int]) -> None:
-            times = slice(*tile)
-            if onto is None:
-                phases.add_patterns(times, count, out[times])
-            else:
-                patterns = np.zeros((tile[1] - tile[0], self.size**2))
-                phases.add_patterns(times, count, patterns)
-                out[times] += patterns @ onto.T
-
-        tiles = list(blocks(0, n_times, _TILE_VALUES // self.size**2))
         for low, high in blocks(0, len(part.segments), at_once):
             run(store, enumerate(part.segments[low:high]))
-            run(partial(add, (high - low) * self.n_freqs), tiles)
+            observations = np.arange((high - low) * self.n_freqs)
+            self._add(phases, np.arange(n_times), observations, out, onto, run)
         out /= len(part.segments) * self.n_freqs
+
+    def _store(
+        self,
+        phases: Phases,
+        part: _Part,
+        trial: int,
+        segment: Segment,
+        first: int,
+        advance: Callable[[float], None],
+    ) -> None:
+        """Store a segment's phases as those of one trial, from time ``first`` on."""
+        block, columns = self._transform(segment, part.samples)
+        for observation, z in enumerate(block, trial * self.n_freqs):
+            phases.store(observation, z, columns, first)
+            advance(1)
+
+    def _transform(
+        self, segment: Segment, samples: np.ndarray
+    ) -> tuple[Block, np.ndarray]:
+        """Return (channel, column) coefficients, and the columns of some samples."""
+        grid = range(int(samples[0]), int(samples[-1]) + 1, self.decim)
+        block = self.coefficients.at_samples([segment], grid).map(lambda z: z[0])
+        return block, (samples - grid.start) // self.decim
+
+    def _add(
+        self,
+        phases: Phases,
+        times: np.ndarray,
+        observations: np.ndarray,
+        out: np.ndarray,
+        onto: np.ndarray | None,
+        run: Run,
+    ) -> None:
+        """Add some observations' patterns, or their inner products, a tile at a time."""
+
+        def add(tile: tuple[int, int]) -> None:
+            rows = slice(*tile)
+            if onto is None:
+                phases.add_chosen(times[rows], observations, out[rows])
+            else:
+                patterns = np.zeros((tile[1] - tile[0], self.size**2))
+                phases.add_chosen(times[rows], observations, patterns)
+                out[rows] += patterns @ onto.T
+
+        run(add, blocks(0, len(times), _TILE_VALUES // self.size**2))
 
 
 def shared_times(sources: Sequence[PatternSource]) -> PatternSource:

@@ -112,9 +112,19 @@ def _choose_rank(whiten: bool | int, full: int, n_independent: float) -> int:
 
 
 def _covariance(rows: np.ndarray) -> np.ndarray:
-    return rows.T @ rows.conj() / len(rows)
+    """Return the mean of z z^H, by one symmetric product of real numbers."""
+    parts = _as_real(rows)
+    sums = parts.T @ parts / len(rows)
+    real = sums[::2, ::2] + sums[1::2, 1::2]
+    return real + 1j * (sums[1::2, ::2] - sums[::2, 1::2])
 
 
 def _unit_rows(rows: np.ndarray) -> np.ndarray:
-    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
-    return rows / np.where(lengths > 0, lengths, 1)
+    parts = _as_real(rows)
+    lengths = np.sqrt(np.vecdot(parts, parts))[:, None]
+    return (parts * (1 / np.where(lengths > 0, lengths, 1))).view(complex)
+
+
+def _as_real(rows: np.ndarray) -> np.ndarray:
+    """Return real and imaginary parts in alternate columns."""
+    return np.ascontiguousarray(rows, complex).view(float)
