@@ -8,7 +8,7 @@ import mne
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.image import imsave
+from PIL import Image
 
 from .. import viz
 from .._results.layout import Container
@@ -39,14 +39,24 @@ def figure_html(figure: Figure, title: str, caption: str) -> str:
     """Return a figure as HTML with the image inside."""
     # savefig would draw it twice, and Report.add_figure shears some widths.
     canvas: Any = figure.canvas
+    _hide_bare_axes(figure)
     canvas.draw()
-    imsave(png := BytesIO(), canvas.buffer_rgba(), pil_kwargs={"compress_level": 3})
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    image.save(png := BytesIO(), "png", compress_level=3, dpi=(_SCREEN_DPI,) * 2)
     return (
         '<figure class="figure d-block text-center"><img class="img-fluid" '
         f'alt="{html(title)}" width="{figure.get_figwidth() * _SCREEN_DPI:.0f}" '
         f'src="data:image/png;base64,{b64encode(png.getvalue()).decode()}">'
         f'<figcaption class="figure-caption">{html(caption)}</figcaption></figure>'
     )
+
+
+def _hide_bare_axes(figure: Figure) -> None:
+    """Spare the layout the axes of heads, which show nothing and are slow to measure."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if not axis.get_label_text() and not len(axis.get_ticklocs()):
+                axis.set_visible(False)
 
 
 def positions(info: mne.Info) -> dict[str, list[float]]:

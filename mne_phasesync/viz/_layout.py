@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from textwrap import fill
 from typing import Any
 
@@ -134,7 +135,8 @@ def draw_topomap(
         return None
     _name_left_out(ax, np.array(info.ch_names)[~placed].tolist())
     values = values[known]
-    info = mne.pick_info(info, np.flatnonzero(known), verbose="error")
+    if not known.all():
+        info = mne.pick_info(info, np.flatnonzero(known), verbose="error")
     style = {"cmap": cmap, "vlim": vlim, "sphere": sphere}
     if not circular:
         return _interpolate(ax, values, info, style)
@@ -159,12 +161,19 @@ def _interpolate(
     except QhullError:  # electrodes on one circle have no one triangulation
         image, _ = mne.viz.plot_topomap(values, _nudged(info), **style)
     radius = np.ptp(np.asarray(ax.lines[n_lines].get_xdata())) / 2
-    left, right, bottom, top = image.get_extent()
-    x, y = np.meshgrid(*np.linspace([left, bottom], [right, top], _RESOLUTION).T)
-    electrodes = KDTree(np.asarray(ax.collections[-1].get_offsets()))
-    distances, _ = electrodes.query(np.dstack([x, y]))
-    image.set_data(np.ma.masked_where(distances > _REACH * radius, image.get_array()))
+    electrodes = np.asarray(ax.collections[-1].get_offsets(), float).tobytes()
+    far = _distances(electrodes, tuple(image.get_extent())) > _REACH * radius
+    image.set_data(np.ma.masked_where(far, image.get_array()))
     return image
+
+
+@lru_cache(maxsize=4)
+def _distances(packed_electrodes: bytes, extent: tuple[float, ...]) -> np.ndarray:
+    """Return each pixel's distance from the nearest electrode."""
+    left, right, bottom, top = extent
+    x, y = np.meshgrid(*np.linspace([left, bottom], [right, top], _RESOLUTION).T)
+    electrodes = KDTree(np.frombuffer(packed_electrodes).reshape(-1, 2))
+    return electrodes.query(np.dstack([x, y]))[0]
 
 
 def _nudged(info: mne.Info) -> mne.Info:

@@ -15,7 +15,11 @@ from .._results.selection import Selection
 from .._utils.checks import check_finite
 
 NO_VALUE = "0.6"  # a grey that none of the default colour maps holds
-PHASE_TICKS = np.pi * np.linspace(-1, 1, 5), ["$-π$", "$-π/2$", "$0$", "$π/2$", "$π$"]
+_MINUS = "\N{MINUS SIGN}"
+PHASE_TICKS = (
+    np.pi * np.linspace(-1, 1, 5),
+    [f"{_MINUS}π", f"{_MINUS}π/2", "0", "π/2", "π"],
+)
 _CMAPS = {"unsigned": "viridis", "signed": "RdBu_r", "circular": "twilight_shifted"}
 
 Limits = tuple[float | None, float | None]
@@ -147,7 +151,7 @@ def describe_times(chosen: Selection, times: np.ndarray, in_edge: bool) -> str:
 def _span(values: np.ndarray, unit: str) -> str:
     decimals = 3 if unit == "s" else 2
     ends = dict.fromkeys(f"{round(end, decimals) + 0:.10g}" for end in values[[0, -1]])
-    return f"{' to '.join(ends)} {unit}".replace("-", "\N{MINUS SIGN}")
+    return f"{' to '.join(ends)} {unit}".replace("-", _MINUS)
 
 
 def heading(words: list[str], marks: str | None = None, pooled: bool = False) -> str:
