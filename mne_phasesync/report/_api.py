@@ -101,8 +101,9 @@ def make_report(
     %(rng)s
         Results are reused only if it gives the same seed.
     n_jobs : int | None
-        The cores to use: a process for each recording, and threads with those to spare.
-        None follows :class:`joblib.parallel_config`, also to a Dask cluster.
+        The cores to use: a process for each recording, or for each band of a single
+        one, and threads with those to spare. None follows
+        :class:`joblib.parallel_config`, also to a Dask cluster.
     scheduler : str | None
         The address of a Dask scheduler, whose workers see the files at the same paths.
     %(verbose)s

@@ -1,9 +1,11 @@
 """The command line."""
 
 import argparse
+import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -37,9 +39,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     where = {name: options.pop(name) for name in _OF_THE_RUN}
     try:
         # Imported late, so that --help and mistyped options answer at once.
-        from ._parallel import noting
-        from ._settings import make_settings
-        from ._study import run_study
+        with _loading_libraries(own_process=argv is None):
+            from ._parallel import noting
+            from ._settings import make_settings
+            from ._study import run_study
 
         with noting() as notes:
             settings = make_settings(**options)
@@ -58,6 +61,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     encoding = sys.stdout.encoding or "utf-8"
     print(printable(report.path).encode(encoding, "backslashreplace").decode(encoding))
     return 1 if report.failures else 0
+
+
+@contextmanager
+def _loading_libraries(own_process: bool) -> Iterator[None]:
+    """Spare the garbage collector the libraries' objects, which last to the end."""
+    if own_process:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if own_process:
+            gc.freeze()
+            gc.enable()
 
 
 def _parse(argv: Sequence[str] | None) -> dict[str, Any]:

@@ -1,32 +1,32 @@
 """One recording, from its file to the contents of its folder."""
 
-from collections.abc import Iterator
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from .._results.selection import Selection
-from ._amounts import SIDES, amount_files
-from ._analysis import BandResult, analyse, why_skipped
-from ._epoching import cut, cut_for_band
+import mne
+
+from ._band import BandProduct, process_band
+from ._epoching import Trials, cut
 from ._figures import positions
 from ._finding import fingerprint
-from ._folder import PAGE, TABLE, Product, file_bytes
+from ._folder import PAGE, TABLE, Product
 from ._page import Page
 from ._parallel import noting
-from ._reading import read
-from ._settings import Settings, versions
-from ._table import band_rows, comparison_figures, encode, overall
-from ._text import slug
+from ._reading import Source, read
+from ._settings import Band, Settings, versions
+from ._sharing import count_processes, share_out
+from ._table import encode
 from ._wording import in_users_words
 
 
 def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
     """Analyse a file, or the simulation. Warnings stay with the numbers, as notes."""
     with noting() as warned:
+        heard: list[str] = []
 
         def notes() -> list[str]:
-            return [in_users_words(each, settings.conditions) for each in warned()]
+            texts = dict.fromkeys([*heard, *warned()])
+            return [in_users_words(each, settings.conditions) for each in texts]
 
         inputs = fingerprint(path)  # before reading, so that a change meanwhile shows
         source = read(path, settings)
@@ -34,26 +34,26 @@ def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
         if unforeseen := set(opened) - set(inputs):
             inputs = fingerprint(path, unforeseen) | inputs
         trials = cut(source, settings)
-        # A simulation's page opens with the band that holds more than noise.
-        bands = sorted(settings.bands, key=source.is_planted, reverse=True)
-        page, rows, summaries = Page(source, trials, settings), [], {}
+        heard += warned()
+        outcomes = _process_bands(source, trials, settings, n_threads)
+        page = Page(source, trials, settings)
         files: dict[str, bytes] = {}
+        rows = []
+        summaries = {}
         skipped = {}
-        for band in bands:
-            own = cut_for_band(source, trials, settings, band)
-            if why := why_skipped(own, band, settings):
-                skipped[band.name] = why
-                page.skip(band, why)
+        # A simulation's page opens with the band that holds more than noise.
+        for band in sorted(settings.bands, key=source.is_planted, reverse=True):
+            product, cautions = outcomes[band]
+            heard += cautions
+            if isinstance(product, str):
+                skipped[band.name] = product
+                page.skip(band, product)
                 continue
-            result = analyse(own, band, settings, n_threads)
-            page.add(result)
-            files |= {
-                name: file_bytes(each.save, name) for name, each in _files(result)
-            }
-            if path is not None:
-                files.update(amount_files(result, settings, n_threads))
-            rows += [(band.name, row) for row in band_rows(result, settings.conditions)]
-            summaries[band.name], info = _summarize(result), result.states.info_
+            info = product.info
+            page.add(band, product.page, info.ch_names)
+            files |= product.files
+            rows += [(band.name, row) for row in product.rows]
+            summaries[band.name] = product.summary
         if not summaries:
             listed = "".join(f"\n  {name}: {why}" for name, why in skipped.items())
             raise ValueError(f"No band can be analysed:{listed}")
@@ -77,34 +77,18 @@ def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
     return Product(record, files)
 
 
-def _files(result: BandResult) -> Iterator[tuple[str, Any]]:
-    """Yield everything that saves itself, under names that hold no recording's text."""
-    band = result.band.name
-    # mne-connectivity does not keep to netCDF, and is warned if it uses that suffix.
-    for con in result.connectivity:
-        yield f"{band}_{slug(con.method)}-con.h5", con
-    for each in result.comparisons:
-        for part in ("a", "b", "difference", "p_values"):
-            yield f"{band}_{slug(each.a.method)}_{part}-con.h5", getattr(each, part)
-    yield f"{band}_synchrostates.h5", result.states
-    for name, each in result.verdict.files().items():
-        yield f"{band}_{name}", each
-    for side, sequence in zip(SIDES, result.sequences, strict=False):
-        yield f"{band}_segmentation{side}.h5", sequence
+def _process_bands(
+    source: Source, trials: Trials, settings: Settings, n_cores: int
+) -> dict[Band, tuple[BandProduct | str, list[str]]]:
+    # The widest have the most wavelets, and would keep the others waiting at the end.
+    bands = sorted(settings.bands, key=lambda band: band.low - band.high)
+    tasks = [partial(process_band, source, trials, settings, band) for band in bands]
+    data_bytes = _count_bytes(source.inst) + _count_bytes(trials.epochs)
+    n_processes = count_processes(len(tasks), n_cores, data_bytes)
+    return dict(zip(bands, share_out(tasks, n_processes, n_cores), strict=True))
 
 
-def _summarize(result: BandResult) -> dict[str, Any]:
-    """Return the few numbers of a band that the study's page shows."""
-    return {
-        "connectivity": {con.method: overall(con) for con in result.connectivity},
-        "comparisons": {c.a.method: comparison_figures(c) for c in result.comparisons},
-        "n_states": int(result.states.n_states_),
-        "p_holding": result.verdict.p_value,
-        "n_holding": None
-        if result.verdict.p_value is None
-        else result.verdict.n_states,
-        "span": [result.trials.epochs.tmin, result.trials.epochs.tmax],
-        "n_epochs": [len(each) for each in result.trials.members],
-        "channels": list(result.connectivity[0].names),
-        "quantities": [asdict(Selection(con).quantity) for con in result.connectivity],
-    }
+def _count_bytes(inst: mne.io.BaseRaw | mne.BaseEpochs) -> int:
+    if isinstance(inst, mne.BaseEpochs):
+        return 8 * len(inst.ch_names) * len(inst.events) * len(inst.times)
+    return 8 * len(inst.ch_names) * int(inst.n_times)

@@ -1,15 +1,26 @@
-"""Time and memory of the report for 2 and for 20 recordings. It takes some minutes.
+"""Time and memory of the report. It takes some minutes.
+
+Given the folder of an earlier checkout (see ``bench_release``), it runs the command of
+both with two jobs, in turns: the built-in report with an empty cache of compiled code,
+the same again, and a resting recording.
+
+Without one, it compares studies of 2 and of 20 recordings. Half have 3 minutes and half
+1, in both studies. The larger also compares the halves, which two recordings cannot.
 
 The recordings are those of ``eegmat`` if MNE_PHASESYNC_DATA names the real data, and
-noise of the same sizes if not. Half have 3 minutes and half 1, in both studies. The
-larger also compares the halves, which two recordings cannot.
+noise of the same sizes if not.
 """
 
 import os
+import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 
 import mne
+import numpy as np
+import pandas as pd
 
 from tests.benchmarks.timing import in_fresh_process
 from tests.helpers import noise
@@ -53,11 +64,53 @@ def measure(folder, files):
     return seconds, megabytes
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        files = recordings(Path(name))
-        few, many = (measure(Path(name), files[:count]) for count in (2, 20))
+def compare_sizes(folder):
+    files = recordings(folder)
+    few, many = (measure(folder, files[:count]) for count in (2, 20))
     print(
         f"10 times the recordings: {many[0] / few[0]:.1f} times the time, "
         f"{many[1] - few[1]:+.0f} MB"
     )
+
+
+def run_command(checkout, files, cache, out):
+    """Return the seconds on the clock and of CPU, and the table's values."""
+    env = os.environ | {"PYTHONPATH": str(checkout), "NUMBA_CACHE_DIR": str(cache)}
+    command = [sys.executable, "-m", "mne_phasesync", "report", *files]
+    command += ["--out", out, "--n-jobs", "2"]
+    start = np.array([time.perf_counter(), sum(os.times()[2:4])])
+    subprocess.run(command, cwd=checkout, env=env, check=True, capture_output=True)
+    seconds = [time.perf_counter(), sum(os.times()[2:4])] - start
+    table = pd.read_csv(Path(out, "results.csv"))
+    return seconds, table.set_index(list(table.columns[:-1]))["value"]
+
+
+def compare_checkouts(folder, earlier):
+    checkouts = Path(__file__).parents[2], earlier
+    work = {
+        "built in, first run": [],
+        "built in, second run": [],
+        "3 minutes of rest": [recordings(folder)[0].resolve()],
+    }
+    for name, files in work.items():
+        (now, ours), (before, theirs) = (
+            run_command(
+                each, files, folder / f"cache{at}", tempfile.mkdtemp(dir=folder)
+            )
+            for at, each in enumerate(checkouts)
+        )
+        gap = (ours - theirs).xs("plv", level="analysis").abs().max()
+        print(
+            f"{name:<22}{now[0]:5.1f} s against {before[0]:5.1f} s, "
+            f"{now[0] / before[0]:.2f} of the time; CPU {now[1]:.1f} s against "
+            f"{before[1]:.1f} s; gap in PLV {gap:.0e}",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        if len(sys.argv) > 1:
+            compare_checkouts(Path(name), Path(sys.argv[1]).resolve())
+        else:
+            compare_sizes(Path(name))
