@@ -15,7 +15,6 @@ from .._data.pairs import Indices
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._results.layout import Container, has_axis, stored_pairs
-from .._results.quantities import Quantity
 from .._results.records import amplitude_freqs, quantity_of
 from .._utils.checks import check_option
 from .._utils.docs import fill_doc
@@ -38,8 +37,9 @@ from ._analysis import Analysis
 from ._cells import Cells
 from ._exchange import label_epochs
 from ._result import PValues
+from ._shifts import Shifts, can_turn_rings
 from ._shuffle import Shuffles
-from ._tally import TIE, Role, Schedule, Tally
+from ._tally import TIE, Role, Schedule, Tally, strength_of
 from ._trials import SlotWork, round_size
 
 
@@ -118,6 +118,11 @@ def surrogate_test(
 
     Where epochs overlap so far that a value over trials counts samples twice, the
     p-values are those of the epochs that do not, with a warning.
+
+    Time shifts over time are by far the quickest surrogates where they can all be drawn
+    from one transform: with wavelets or filters, no ``window``, and the edge zones left
+    out. Seeded p-values then differ from those of shifting the signals one draw at a
+    time, mostly within their sampling error.
 
     Parameters
     ----------
@@ -204,21 +209,20 @@ def surrogate_test(
                 signals, judged, job = _observe_only(apart, analysis)
         cells = Cells(judged)
         if surrogate == "trial_shuffle" and over_trials and job:
-            tasks: _Tasks = Shuffles(
-                cells, job, workers, _number_runs(runs, signals)
-            ).tasks
-            most = round_size(cells)
+            shuffles = Shuffles(cells, job, workers, _number_runs(runs, signals))
+            tally = _tally(shuffles.tasks, round_size(cells), cells, schedule, workers)
         elif runs is not None:
             raise ValueError(
                 "runs is for trial shuffles of a named measure with over='trials'. Leave "
                 "it out, or test each run by itself."
             )
+        elif surrogate == "time_shift" and job and can_turn_rings(job):
+            tally = Shifts(cells, job, schedule, workers).tally()
         else:
             tasks = _redraw(signals, analysis, cells, surrogate)
-            most = 1
-        p_values = _tally(tasks, most, cells, schedule, workers).p_values()
+            tally = _tally(tasks, 1, cells, schedule, workers)
     return SurrogateResult(
-        Cells(observed).wrap_p(p_values, schedule.correction),
+        Cells(observed).wrap_p(tally.p_values(), schedule.correction),
         schedule.correction,
         observed,
         surrogate,
@@ -346,7 +350,7 @@ def _tally(
         slots, compute = task
         values = compute()
         slack = TIE * np.abs(values[0]) if role == "observed" else None
-        maxima = tally.add(role, slots, _strength(values, cells.quantity), slack)
+        maxima = tally.add(role, slots, strength_of(values, cells.quantity), slack)
         workers.advance(len(values) * values.shape[1] / cells.shape[0])
         return maxima
 
@@ -354,8 +358,3 @@ def _tally(
         maxima = workers.map(partial(work, role), tasks(count, rng))
         tally.end_round(role, reduce(np.maximum, maxima))
     return tally
-
-
-def _strength(values: np.ndarray, quantity: Quantity) -> np.ndarray:
-    """Return what is larger the stronger the synchrony is."""
-    return values if quantity.kind == "unsigned" else np.abs(values - quantity.center)

@@ -1,11 +1,13 @@
 """From draws of a null distribution to p-values, without keeping the draws."""
 
+import threading
 from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
 from scipy.stats import false_discovery_control
 
+from .._results.quantities import Quantity
 from .._utils.checks import check_count, check_option
 from .._utils.jit import kernel
 from .._utils.memory import blocks, check_fits
@@ -44,6 +46,10 @@ class Schedule:
             for low, high in blocks(0, count, most):
                 yield role, high - low, rng
 
+    def generator(self, *key: int) -> np.random.Generator:
+        """Return the generator of one part of the data, for all its draws at once."""
+        return np.random.default_rng([*self._seeds, *key])
+
 
 class Tally:
     """Counts how often draws reach the observed statistic of each (slot, connection).
@@ -64,6 +70,7 @@ class Tally:
         self._counts = np.zeros(shape, np.int64)
         self._maxima: list[np.ndarray] = []
         self._n_learnt = 0
+        self._lock = threading.Lock()
 
     def add(
         self, role: Role, slots: slice, statistic: np.ndarray, slack: Any = None
@@ -96,6 +103,29 @@ class Tally:
             if self._n_learnt == self._schedule.n_pilots:
                 self._standardise()
 
+    def add_all_draws(
+        self,
+        slot: int,
+        connections: np.ndarray,
+        observed: np.ndarray,
+        slack: np.ndarray,
+        draws: np.ndarray,
+    ) -> None:
+        """Take the pilots and then the counted draws of some cells, in place of rounds."""
+        part = Tally((1, len(connections)), self._schedule)
+        part.add("observed", slice(None), observed[None, None], slack)
+        pilots, null = np.split(draws[:, None], [self._schedule.n_pilots])
+        if len(pilots):
+            part.end_round("pilot", part.add("pilot", slice(None), pilots))
+        maxima = part.add("null", slice(None), null)
+        for whole, own in zip(self._by_cell(), part._by_cell(), strict=True):
+            whole[slot, connections] = own[0]
+        with self._lock:
+            self._maxima = [np.max([*self._maxima, maxima], axis=0)]
+
+    def _by_cell(self) -> tuple[np.ndarray, ...]:
+        return self._bar, self._mean, self._weight, self._counts
+
     def _standardise(self) -> None:
         shift = self._mean / self._n_learnt
         deviation = np.sqrt(np.maximum(self._weight / self._n_learnt - shift**2, 0))
@@ -114,6 +144,11 @@ class Tally:
         elif self._schedule.correction == "fdr" and known.any():
             p_values[known] = false_discovery_control(p_values[known])
         return np.where(known, p_values, np.nan)
+
+
+def strength_of(values: np.ndarray, quantity: Quantity) -> np.ndarray:
+    """Return what is larger the stronger the synchrony is."""
+    return values if quantity.kind == "unsigned" else np.abs(values - quantity.center)
 
 
 def share_reaching(null: np.ndarray, observed: Any) -> Any:

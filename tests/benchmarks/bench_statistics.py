@@ -1,11 +1,17 @@
-"""999 permutations of the paper's seed-channel analysis, against 999 separate calls."""
+"""Permutations and surrogates, against separate calls.
 
+Name ``permutations`` or ``time_shifts`` to run that part alone.
+"""
+
+import sys
+import time
 from functools import partial
 
 import numpy as np
 
 import mne_phasesync as mps
 from tests.benchmarks.timing import best_time, in_fresh_process, report
+from tests.helpers import make_epochs, make_raw, noise
 from tests.stats.cases import assert_counts, null_generator
 
 WAVELET, OPTIONS = mps.Morlet(17.5, 9), {"over": "trials", "seed_channel": "E72"}
@@ -53,7 +59,7 @@ def memory(count):
     )[1]
 
 
-if __name__ == "__main__":
+def permutations():
     epochs = mps.simulation.simulate_flicker(rng=0)
     face, gabor = epochs["face"], epochs["gabor"]
     bench(
@@ -74,3 +80,69 @@ if __name__ == "__main__":
         f"Added memory at 100 Hz: {memory(500):.0f} MB for 500 permutations, ", end=""
     )
     print(f"{memory(2500):.0f} MB for 2,500")
+
+
+def with_bad_spans(n_channels, seconds, sfreq):
+    raw = make_raw(noise(n_channels, seconds * sfreq), sfreq)
+    raw.annotations.append(seconds * np.array([0.2131, 0.7013]), 1.234, "BAD_movement")
+    return raw
+
+
+def clocked(call):
+    """Return the wall-clock and the processor seconds of a call."""
+    start = time.perf_counter(), time.process_time()
+    call()
+    return np.subtract((time.perf_counter(), time.process_time()), start)
+
+
+def count_calls(name, inst, method, rounds=2):
+    """Print what 199 time shifts cost, in single calls with two threads."""
+    analysis = inst, method, mps.Morlet([10, 15, 20, 30])
+    options = {"over": "time", "n_jobs": 2, "verbose": "error"}
+    one = partial(mps.compute_connectivity, *analysis, **options)
+    test = partial(
+        mps.stats.surrogate_test, *analysis, **options, surrogate="time_shift"
+    )
+    test(n_surrogates=1, picks=[0, 1])  # loads the kernels
+    singles = []
+    tests = []
+    for _ in range(rounds):
+        singles += [clocked(one), clocked(one)]
+        tests.append(clocked(partial(test, n_surrogates=199, rng=0)))
+    seconds = np.min(tests, axis=0)
+    wall, processor = seconds / np.min(singles, axis=0)
+    print(
+        f"199 time shifts, {name}, {method}: {seconds[0]:.2f} s, {wall:.1f} calls "
+        f"({processor:.1f} in processor time)",
+        flush=True,
+    )
+
+
+def time_shifts():
+    """The target is 25 calls, for all of these but wpli."""
+    cases = {
+        "30 x 64 x 1,000": make_epochs(noise(30, 64, 1000), 250),
+        "10 x 256 x 751": make_epochs(noise(10, 256, 751), 250),
+        "19 x 60 s with bad spans": with_bad_spans(19, 60, 500),
+        "64 x 300 s with bad spans": with_bad_spans(64, 300, 250),
+    }
+    for name, inst in cases.items():
+        for method in "plv", "coh", "wpli":
+            count_calls(name, inst, method)
+    setup = """
+        from tests.benchmarks.bench_statistics import with_bad_spans
+        raw = with_bad_spans(64, 1200, 250)
+        run = lambda method, **options: mps.stats.surrogate_test(
+            raw, method, mps.Morlet([10]), over='time', surrogate='time_shift',
+            n_surrogates=199, n_jobs=2, verbose='error', **options
+        )
+    """
+    for method in "coh", "wpli":
+        warm = f"    run({method!r}, picks=[0, 1], tmax=5)\n"
+        megabytes = in_fresh_process(setup + warm, f"run({method!r})")[1]
+        print(f"Added memory for 64 x 20 minutes, {method}: {megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ("permutations", "time_shifts"):
+        {"permutations": permutations, "time_shifts": time_shifts}[part]()

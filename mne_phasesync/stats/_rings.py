@@ -1,0 +1,70 @@
+"""Coefficients of a segment that is closed into a ring.
+
+Turning such coefficients is the same as transforming the turned signal. Turning the
+segment's own would not be: they would jump at the seam, where a transform is smooth.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from .._data.signals import Signals
+from .._data.trend import detrend
+from .._data.windows import Segment
+from .._utils.memory import BLOCK_VALUES, CACHED_VALUES, blocks
+from ..decomposition._convolved import kernel_spectrum
+from ..simulation._surrogates_arrays import end_ramp
+
+# The built-in map, or that of some Workers.
+Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+
+
+class Ring:
+    """The spectrum of one segment, with its ends matched, in units of ``signals.scale``."""
+
+    def __init__(
+        self,
+        signals: Signals,
+        segment: Segment,
+        order: int | None,
+        dtype: np.dtype,
+        spread: Spread,
+    ) -> None:
+        self.segment = segment
+        self.length = segment.length
+        self.n_rows = signals.n_channels
+        self.dtype = dtype
+        self._spectrum = np.empty((self.n_rows, self.length), dtype)
+        # All rows are read together, which is cheaper from disk, into the same memory.
+        samples = self._spectrum.view(float)[:, : self.length]
+        for low, high in blocks(0, self.length, BLOCK_VALUES // self.n_rows):
+            first = segment.start + low
+            samples[:, low:high] = signals.read(
+                segment.epoch, first, first + high - low
+            )
+
+        def transform(rows: slice) -> None:
+            data = detrend(samples[rows] / signals.scale[rows, None], order)
+            data -= end_ramp(data)
+            self._spectrum[rows] = fft.fft(data)
+
+        self.for_rows(transform, self.n_rows, spread)
+
+    def for_rows(
+        self, work: Callable[[slice], None], count: int, spread: Spread
+    ) -> None:
+        """Work on ``count`` rows of the ring's length, a few at a time."""
+        parts = blocks(0, count, CACHED_VALUES // self.length)
+        list(spread(work, (slice(*part) for part in parts)))
+
+    def band(self, kernel: np.ndarray) -> Callable[[Any], np.ndarray]:
+        """Return the function from rows to their (row, time) coefficients."""
+        response = kernel_spectrum(kernel, self.length, len(kernel)).astype(self.dtype)
+
+        def convolve(rows: Any) -> np.ndarray:
+            product = self._spectrum[rows] * response
+            return fft.ifft(product, norm="forward", overwrite_x=True)
+
+        return convolve
