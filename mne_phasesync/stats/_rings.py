@@ -14,7 +14,7 @@ from .._data.signals import Signals
 from .._data.trend import detrend
 from .._data.windows import Segment
 from .._utils.memory import BLOCK_VALUES, CACHED_VALUES, blocks
-from ..decomposition._convolved import kernel_spectrum
+from ..decomposition._spectra import kernel_spectrum
 from ..simulation._surrogates_arrays import end_ramp
 
 # The built-in map, or that of some Workers.

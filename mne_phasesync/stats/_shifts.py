@@ -34,15 +34,14 @@ _SINGLE_TIE = 1e-5
 
 def can_turn_rings(job: Job) -> bool:
     """Tell whether values over time rest on no edge zone, which a ring does not have."""
+    coefficients = job.coefficients
     if job.request.over != "time" or job.windowed:
         return False
-    coefficients = job.coefficients
+    usable = partial(coefficients.usable, span=job.span)
     return isinstance(coefficients, Convolved) and (
         job.request.edges == "drop"
         or all(
-            np.array_equal(
-                *(coefficients.usable(one, job.span, way) for way in (False, True))
-            )
+            np.array_equal(usable(one, drop_edges=False), usable(one, drop_edges=True))
             for one in coefficients.signals.first_pool
         )
     )
@@ -176,14 +175,16 @@ class Shifts:
         pairs = Pairs(group.seeds, group.targets)
         scale = self._signals.scale[group.rows]
         evaluator = self._job.make_evaluator(pairs, scale, self._workers).at(freq)
-        views = [self._every_turn(stretch, freq, spread) for stretch in stretches]
+        step = self._coefficients.steps[freq]
+        kept = slice(step // 2, None, step)  # all samples, unless thinned
+        views = [self._every_turn(one, freq, spread)[..., kept] for one in stretches]
         starts = [
             (window.start - self._turns(ring.segment, ring.length, group)) % ring.length
             for ring, window in stretches
         ]
         positions = np.concatenate(
             [  # a gap between any two
-                np.arange(window.start, window.stop) + ring.segment.start + place
+                np.arange(window.start, window.stop)[kept] + ring.segment.start + place
                 for place, (ring, window) in enumerate(stretches)
             ]
         )

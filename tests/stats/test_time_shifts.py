@@ -228,3 +228,14 @@ def test_values_that_rest_on_edges_shift_the_signals(options, redraws, monkeypat
     } | options
     run(coupled(1, 400), "plv", **options)
     assert len(draws) == 2 * redraws
+
+
+@pytest.mark.parametrize("method", ["ppc", "coh", "wpli"])
+def test_thinning_hardly_moves_a_draw_or_a_p_value(method):
+    raw = make_raw(noise(3, 20_000), 2000)
+    thinned, _, job = draw(raw, method, 9, thin=True)
+    assert job.coefficients.steps.min() > 1
+    assert_allclose(thinned, draw(raw, method, 9)[0], atol=3e-3)
+    test = partial(run, raw, method, WAVELETS, correction=None, n_surrogates=99)
+    both = (test(thin=thin).p_values.get_data() for thin in (True, False))
+    assert_allclose(*both, atol=0.035)
