@@ -1,15 +1,19 @@
 """Epochs that share samples, and so are not independent trials."""
 
+from functools import partial
+
 import numpy as np
 
-from .._utils.log import warn
 from .signals import Signals
+from .tfr import TFRReader
 
 HARMLESS_INFLATION = 1.1  # times the variance that independent trials would give
 
 _PROBED_PAIRS = 8
 _PROBED_ROWS = 16
 _LEAST_SHARED = 4  # samples, to compare
+_MOST_SHARED = 128
+_ROUNDING = 1e-6
 _SAME = 0.9  # the correlation of samples that two epochs share, after any baseline
 
 
@@ -21,24 +25,18 @@ def find_onsets(signals: Signals) -> np.ndarray | None:
     if signals.trials is None:
         return None
     events = signals.trials.events[[part.epoch for part in signals.segments], 0]
-    for rate in signals.reader.event_rates():
-        onsets = events * (signals.sfreq / rate)
-        lags = np.diff(np.sort(onsets))
-        if lags.min(initial=np.inf) < signals.n_times - 1 and (
-            signals.reader.cut_from_raw or _samples_agree(signals, onsets)
-        ):
-            return onsets
-    return None
-
-
-def warn_if_overlapping(signals: Signals) -> None:
-    """Warn, for a test that takes trials to be independent, that these are not."""
-    onsets = find_onsets(signals)
-    if onsets is not None and inflation(onsets, signals.n_times) > HARMLESS_INFLATION:
-        warn(
-            "The epochs overlap and share samples, and this test takes them to be "
-            "independent, so its p-values may be too small. Cut them without overlap."
-        )
+    guesses = [events * (signals.sfreq / rate) for rate in signals.reader.event_rates()]
+    close = [
+        onsets
+        for onsets in guesses
+        if np.diff(np.sort(onsets)).min(initial=np.inf) < signals.n_times - 1
+    ]
+    if not close:
+        return None
+    if signals.reader.cut_from_raw:
+        return close[0]
+    agreements = [_agreement(signals, onsets) for onsets in close]
+    return close[int(np.argmax(agreements))] if max(agreements) > 0 else None
 
 
 def close_lags(onsets: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
@@ -70,34 +68,49 @@ def spaced_out(onsets: np.ndarray, spacing: float) -> np.ndarray:
     return np.sort(kept)
 
 
-def _samples_agree(signals: Signals, onsets: np.ndarray) -> bool:
+def _agreement(signals: Signals, onsets: np.ndarray) -> float:
+    """Return how well the samples match that would be shared; 0 if they are not."""
     order = np.argsort(onsets, kind="stable")
     lags = np.diff(onsets[order])
-    shifts = np.round(lags).astype(int)
-    misfit = np.abs(lags - shifts)  # decimated epochs may sample between each other
-    usable = np.flatnonzero(shifts <= signals.n_times - _LEAST_SHARED)
+    misfits = np.abs(lags - lags.round())  # decimated epochs sample between each other
+    usable = np.flatnonzero(lags.round() <= signals.n_times - _LEAST_SHARED)
     if not len(usable):
-        return False
-    probed = usable[np.lexsort((shifts[usable], misfit[usable].round(2)))][
-        :_PROBED_PAIRS
-    ]
-    shared = []
-    aligned = []
-    for at in probed:
-        epochs = [signals.segments[position].epoch for position in order[at : at + 2]]
-        data = signals.read_epochs(epochs, 0, signals.n_times, slice(_PROBED_ROWS))
-        early, late = np.diff(data)
-        count = early.shape[1] - shifts[at]
-        shared.append([early[:, -count:], late[:, :count]])
-        aligned.append([early[:, :count], late[:, :count]])
-    # An evoked response makes separate epochs alike too, but most at equal times.
-    evoked = _correlation(aligned) if shifts[probed].all() else 0
-    needed = _SAME * (1 - misfit[probed].mean())
-    return _correlation(shared) > max(needed, (1 + evoked) / 2 - misfit[probed].mean())
+        return 0.0
+    ranks = np.lexsort((lags[usable], misfits[usable].round(2)))
+    probed = usable[ranks[:_PROBED_PAIRS]]
+
+    def compare(ahead: int) -> np.ndarray:
+        pairs = order[np.column_stack([probed, (probed + ahead) % len(order)])]
+        return np.array(list(map(partial(_products, signals), pairs, lags[probed])))
+
+    shared = _median_ratio(*compare(1).real.sum(axis=0))
+    # A coefficient can be turned to a time between samples, and a sample cannot.
+    slack = 0.0 if isinstance(signals.reader, TFRReader) else misfits[probed].mean()
+    if shared <= _SAME * (1 - slack):
+        return 0.0
+    # An evoked response or a steady rhythm makes separate epochs match too, but then a
+    # distant epoch matches as well as the next one does.
+    distant = _median_ratio(*np.abs(compare(1 + len(order) // 2)).sum(axis=0))
+    needed = distant + (1 - distant) * (1 - slack) / 2
+    return shared if shared > needed + _ROUNDING else 0.0
 
 
-def _correlation(pairs: list[list[np.ndarray]]) -> float:
-    """Return the median channel's correlation, over all pairs of (channel, time) data."""
-    one, other = np.concatenate(pairs, axis=-1)
-    sizes = np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1)
-    return float(np.median(np.vecdot(one, other) / np.where(sizes > 0, sizes, np.inf)))
+def _products(signals: Signals, pair: np.ndarray, lag: float) -> np.ndarray:
+    """Return, by channel, the inner product of what two epochs would share, and its bound.
+
+    The middle is taken, since a TFR's ends differ from epoch to epoch.
+    """
+    shift = round(lag)
+    count = signals.n_times - shift
+    length = int(np.clip(count // 2, _LEAST_SHARED, _MOST_SHARED))
+    start = (count - length) // 2
+    early, late = (signals.segments[position].epoch for position in pair)
+    read = partial(signals.reader.read_detail, rows=signals.picks[:_PROBED_ROWS])
+    one = read(early, start=start + shift, length=length, offset=lag - shift)
+    other = read(late, start=start, length=length, offset=0.0)
+    bound = np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1)
+    return np.array([np.vecdot(one, other), bound])
+
+
+def _median_ratio(products: np.ndarray, bounds: np.ndarray) -> float:
+    return float(np.median(products / np.where(bounds > 0, bounds, np.inf)))

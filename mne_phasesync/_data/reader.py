@@ -80,6 +80,15 @@ class Reader(ABC):
         data = self.read(epochs, rows, start, stop)
         return View(data, np.arange(len(data)), np.arange(len(rows)), 0, data.shape[2])
 
+    def read_detail(
+        self, epoch: int, rows: np.ndarray, start: int, length: int, offset: float
+    ) -> np.ndarray:
+        """Return (row, time) values by which a stretch is known again in another epoch.
+
+        They are ``offset`` of a sample later, if the reader can tell what lies there.
+        """
+        return np.diff(self.read(np.array([epoch]), rows, start, start + length)[0])
+
     @cached_property
     def types(self) -> np.ndarray:
         """The type of each row's channel."""

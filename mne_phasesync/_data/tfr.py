@@ -9,7 +9,7 @@ from .history import warn_if_unprojected
 from .reader import Reader, Trials
 
 _ROUNDING = 1e-10  # of a channel's peak; far more than an FFT leaves on a constant
-_MOST_DECIMATION = 20
+_MOST_DECIMATION = 40
 
 
 class TFRReader(Reader):
@@ -64,6 +64,14 @@ class TFRReader(Reader):
         """Return fresh, weighted (epoch, row, time, taper) coefficients."""
         z = self._data[:, :, :, freq, start:stop][epochs[:, None], rows]
         return np.multiply(z.swapaxes(2, 3), self._weights[:, freq], order="C")
+
+    def read_detail(
+        self, epoch: int, rows: np.ndarray, start: int, length: int, offset: float
+    ) -> np.ndarray:
+        """Return the fastest band's coefficients, turned on by their frequency."""
+        fastest = int(self.freqs.argmax())
+        z = self._data[epoch, rows, 0, fastest, start : start + length]
+        return z * np.exp(2j * np.pi * self.freqs[fastest] * offset / self.sfreq)
 
     def event_rates(self) -> list[float]:
         """List multiples of the rate: a TFR does not say how much it was decimated."""

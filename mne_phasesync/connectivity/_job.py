@@ -89,9 +89,7 @@ class Job:
     def reach(self) -> int:
         """The samples of an epoch that one value draws on."""
         length = self.windows.length if self.by_sample else self._lengths[0]
-        return min(
-            length + 2 * int(self.coefficients.edges.max()), self.choice.signals.n_times
-        )
+        return self.coefficients.reach(length)
 
     def make_evaluator(
         self,

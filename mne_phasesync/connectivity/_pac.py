@@ -7,6 +7,7 @@ import numpy as np
 
 from .._data.adapters import Recording
 from .._data.door import open_signals
+from .._data.history import warn_outside_pass_band
 from .._data.signals import Signals
 from .._results.layout import Container
 from .._utils.checks import check_option
@@ -144,12 +145,27 @@ class Coupling:
 
     def open(self, inst: Recording) -> Signals:
         """Open the data."""
-        return open_signals(inst, self._request.picks, min_channels=1)
+        signals = open_signals(inst, self._request.picks, min_channels=1)
+        centres = [
+            passbands_of(each).mean(1) for each in (self._phase, self._amplitude)
+        ]
+        warn_outside_pass_band(signals.reader.info, np.concatenate(centres))
+        return signals
 
     def run(
         self, signals: Signals, n_jobs: int | None, amplitudes: Signals | None = None
     ) -> Container:
         """Compute the coupling; with ``amplitudes``, to those of other like signals."""
+        fast = [self._fast.mean()] if self._request.faverage else self._fast
+        (con,) = self.job(signals, amplitudes).run(
+            n_jobs,
+            amplitude=repr(self._amplitude),
+            amplitude_freqs=list(map(float, fast)),
+        )
+        return con
+
+    def job(self, signals: Signals, amplitudes: Signals | None = None) -> Job:
+        """Set up what :meth:`run` computes."""
         request = self._request
         if self._within:
             request = replace(request, indices=(signals.ch_names, signals.ch_names))
@@ -169,13 +185,7 @@ class Coupling:
                 )
             return Paired(Side(slow, np.sign), Side(fast, np.abs))
 
-        fast = [self._fast.mean()] if request.faverage else self._fast
-        (con,) = Job(request, signals, pair_up).run(
-            n_jobs,
-            amplitude=repr(self._amplitude),
-            amplitude_freqs=list(map(float, fast)),
-        )
-        return con
+        return Job(request, signals, pair_up)
 
 
 def _choose_measure(method: str, n_bins: int | None) -> Measure:

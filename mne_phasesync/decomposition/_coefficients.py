@@ -69,6 +69,10 @@ class Coefficients(ABC):
         memory = whole / self.count_independent(whole)[:, None]
         return np.exp(-np.pi * (lags / memory) ** 2)
 
+    def reach(self, length: int) -> int:
+        """Return the samples of an epoch that so many coefficients in a row draw on."""
+        return min(length + 2 * int(self.edges.max()), self.signals.n_times)
+
     def count(self, lengths: np.ndarray) -> np.ndarray:
         """Count the observations in stretches of these lengths."""
         return lengths

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._data.adapters import Recording
-from .._data.overlap import warn_if_overlapping
 from .._utils.checks import check_option
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
@@ -14,7 +13,7 @@ from ..connectivity._pac import Coupling
 from ..decomposition._base import Convolution
 from ..simulation._surrogates import check_shuffled_trials, draw_samples
 from ._cells import Cells
-from ._surrogate import SurrogateResult, _tally, _warn_if_mixed
+from ._surrogate import SurrogateResult, _tally, _warn_if_mixed, _without_overlap
 from ._tally import Schedule
 from ._trials import SlotWork
 
@@ -60,7 +59,8 @@ def pac_test(
     Returns
     -------
     result : SurrogateResult
-        With a p-value for each pair, a channel with itself included.
+        With a p-value for each pair, a channel with itself included. Over trials that
+        overlap, the p-values are those of some that share no samples.
 
     See Also
     --------
@@ -90,13 +90,19 @@ def pac_test(
         if kind == "trial_shuffle":
             check_shuffled_trials(signals)
             _warn_if_mixed(signals)
-        if over == "trials":
-            warn_if_overlapping(signals)
         observed = coupling.run(signals, n_jobs)
-        cells = Cells(observed)
+        judged = observed
+        if over == "trials":
+            with verbosity("error"):
+                job = coupling.job(signals)
+            if apart := _without_overlap(signals, job):
+                signals = apart
+                with verbosity("error"):
+                    judged = coupling.run(signals, n_jobs)
+        cells = Cells(judged)
 
         def tasks(count: int, rng: Any) -> Iterator[SlotWork]:
-            con = observed
+            con = judged
             if rng is not None:
                 with verbosity("error"):
                     moved = signals.with_samples(draw_samples(signals, kind, rng))
@@ -104,7 +110,7 @@ def pac_test(
             yield slice(None), lambda: cells.read(con)[None]
 
         p_values = _tally(tasks, 1, cells, schedule, workers).p_values()
-    wrapped = cells.wrap_p(p_values, schedule.correction)
+    wrapped = Cells(observed).wrap_p(p_values, schedule.correction)
     return SurrogateResult(
         wrapped, schedule.correction, observed, kind, schedule.n_draws
     )

@@ -8,7 +8,6 @@ import numpy as np
 
 from .._data.adapters import Recording
 from .._data.door import open_signals
-from .._data.overlap import warn_if_overlapping
 from .._utils.checks import check_count
 from .._utils.docs import fill_doc
 from .._utils.log import Verbose, verbosity
@@ -16,6 +15,7 @@ from .._utils.memory import check_fits
 from .._utils.rng import Seed, make_rng
 from .._utils.threads import Workers, count_threads, single_blas_thread
 from ..decomposition._decompose import require_convolution
+from ..synchrostates._choosing import without_overlap
 from ..synchrostates._estimator import Synchrostates, pattern_source, state_counts
 from ..synchrostates._kmeans import find_knee, kmeans, scan_kmeans
 from ..synchrostates._rings import make_rings
@@ -52,7 +52,8 @@ def synchrostate_test(
         ``n_states="cv"``, which has its own p-value, this test takes the knee. Edge zones
         are always left out.
     %(inst)s
-        It is one recording.
+        It is one recording. Of epochs that overlap, only some that share no samples are
+        tested.
     n_surrogates : int
         The surrogates for each p-value, which cannot fall below
         ``1 / (1 + n_surrogates)``.
@@ -99,7 +100,8 @@ def synchrostate_test(
         single_blas_thread(),
     ):
         source = pattern_source(model, open_signals(inst, model.picks))
-        warn_if_overlapping(source.signals)
+        source.signals.warn_of_twins_among(None)
+        source = without_overlap(source, "the test")
         data = _prepare(source, model, clustering.most, n_jobs)
         draws = _null_draws(data, source)
         with Workers(n_jobs, "Surrogates", n_surrogates * len(draws)) as workers:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._data.overlap import HARMLESS_INFLATION, find_onsets, inflation, spaced_out
-from .._data.tfr import TFRReader
 from .._utils.log import warn
 from .._utils.threads import Workers, single_blas_thread
 from ._courses import choose_points, compute_courses, trial_courses
@@ -52,7 +51,9 @@ class Evidence:
 def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence:
     """Hold out trials, subjects or stretches of time, as suits the data."""
     # What the padding does is the same in every trial, and would pass for a state.
-    sources = [_without_overlap(source.without_edges()) for source in sources]
+    sources = [
+        without_overlap(source.without_edges(), "n_states='cv'") for source in sources
+    ]
     if not sources[0].averaged:
         _require_samples(sources, _FEWEST_WITHOUT_A_SEQUENCE)
         sources = [source for source in sources if len(source.usable)]
@@ -80,20 +81,16 @@ def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence
     return Evidence(scores.mean(axis=0), errors, p_value, int(count_resolved([shared])))
 
 
-def _without_overlap(source: PatternSource) -> PatternSource:
-    """Keep epochs that share no samples, or nothing would be held out."""
-    signals = source.signals
-    if isinstance(signals.reader, TFRReader):  # a locked rhythm can pass for overlap
-        return source
-    onsets = find_onsets(signals)
-    edge = int(source.coefficients.edges.max())
-    reach = min(int(np.ptp(source.samples)) + 1 + 2 * edge, signals.n_times)
+def without_overlap(source: PatternSource, what: str) -> PatternSource:
+    """Keep epochs that share no samples, for ``what`` takes them to be independent."""
+    reach = source.coefficients.reach(int(np.ptp(source.samples)) + 1)
+    onsets = find_onsets(source.signals)
     if onsets is None or inflation(onsets, reach) <= HARMLESS_INFLATION:
         return source
     apart = spaced_out(onsets, reach)
     warn(
-        f"The epochs overlap, so n_states='cv' judges by the {len(apart)} of "
-        f"{len(onsets)} that share no samples. Cut them without overlap."
+        f"The epochs overlap, so {what} judges by the {len(apart)} of {len(onsets)} "
+        "that share no samples. Cut them without overlap."
     )
     return source.of_epochs(apart)
 
