@@ -23,6 +23,8 @@ _LEAST_STEPS = 2
 _LEAST_FADES = 5  # a narrow band fades by itself, for about 1 / bandwidth at a time
 _QUIET = 0.05  # of a channel's usual bend
 _FADING = 0.25  # a filter's ringing, which lines a quiet stretch, stays below this
+_ALIKE = 3.0  # two channels' bends are within this factor
+_ALIKE_SHARE = 0.25  # of the channels
 _LIVELY = 0.95  # the quantile that shows a channel's EEG even if it is mostly quiet
 _WHITE = 0.3  # nearby samples of noise correlate less, and those of any ringing more
 
@@ -63,7 +65,7 @@ class Bends:
         medians, lively = self.levels
         # A channel that is quiet most of the time is judged by the others, unless it
         # never comes near them, as in another unit.
-        others = np.median(medians)
+        others = median_of_type(medians, self._signals.types)
         borrowed = np.where(lively > _QUIET * others, np.minimum(lively, others), 0)
         usual = np.maximum(medians, borrowed)
         least = self._least_steps()
@@ -83,8 +85,18 @@ class Bends:
                         found.append((channel, where))
         return found
 
+    def _is_like_others(self, channel: int, samples: np.ndarray) -> bool:
+        """Tell whether a channel that is noisy most of the time is at its best here."""
+        bend = np.abs(np.convolve(samples, [1, -1, -1, 1], "valid")).mean()
+        medians, lively = self.levels
+        kin = self._signals.types == self._signals.types[channel]
+        # Channels that share a long fill have its bend as their median, and do not count.
+        sound = medians > _QUIET * lively
+        alike = sound & (medians < _ALIKE * bend) & (bend < _ALIKE * medians)
+        return bool(alike[kin].mean() >= _ALIKE_SHARE)
+
     def _holds_signal(self, channel: int, where: Segment, level: float) -> bool:
-        """Tell faint white noise, or a tone at half the sampling rate, from a fill."""
+        """Tell EEG, faint white noise or a tone at half the sampling rate from a fill."""
         margin = min(self.step + AHEAD, where.length // 3)
         start = where.start + margin
         stop = min(where.stop - margin, start + CACHED_VALUES)
@@ -92,6 +104,8 @@ class Bends:
         bend = np.abs(np.diff(samples, 2)).mean()
         if not FAINT * level < bend < level:
             return bool(bend >= level)
+        if self._is_like_others(channel, samples):
+            return True
         samples -= samples.mean()
         products = np.array([samples[lag:] @ samples[:-lag] for lag in (1, 2, 3)])
         return bool(np.abs(products).max() < _WHITE * (samples @ samples))
@@ -101,6 +115,14 @@ class Bends:
         bandwidth = (info["lowpass"] or np.inf) - (info["highpass"] or 0)
         seconds = _LEAST_FADES / bandwidth if bandwidth > 0 else 0
         return max(_LEAST_STEPS, ceil(seconds * self._signals.sfreq / self.step))
+
+
+def median_of_type(values: np.ndarray, types: np.ndarray) -> np.ndarray:
+    """Give each channel the median value among the channels of its type."""
+    medians = np.empty_like(values)
+    for kind in set(types.tolist()):
+        medians[types == kind] = np.median(values[types == kind])
+    return medians
 
 
 def _stretches(

@@ -54,6 +54,21 @@ def scan(
 
 
 @kernel()
+def find_blanks(view: View) -> list[tuple[int, int]]:
+    """List the stretches of a view's first epoch in which every row is exactly zero."""
+    data = view.data[view.epochs[0], :, view.start : view.stop]
+    found = [(0, 0) for _ in range(0)]
+    for at in range(data.shape[1]):
+        for row in view.rows:
+            if data[row, at]:
+                break
+        else:
+            start = found.pop()[0] if found and found[-1][1] == at else at
+            found.append((start, at + 1))
+    return found
+
+
+@kernel()
 def _raise_peak(bits: np.ndarray, peak: int) -> int:
     """Compare magnitudes as integers, which vectorises and ranks NaN above all."""
     for at in range(len(bits)):

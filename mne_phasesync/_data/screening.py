@@ -9,8 +9,8 @@ import numpy as np
 from .._utils.memory import HELD_VALUES, blocks
 from .bursts import find_bursts
 from .history import is_filtered
-from .quiet import FAINT, Bends
-from .scan import AHEAD, ROUNDING, Runs, scan
+from .quiet import FAINT, Bends, median_of_type
+from .scan import AHEAD, ROUNDING, Runs, find_blanks, scan
 from .signals import Signals
 from .tfr import TFRReader
 from .windows import Segment, subtract
@@ -18,6 +18,9 @@ from .windows import Segment, subtract
 # Padding, dropouts and clipping last this long; quantised EEG never stands still for it.
 _CONSTANT_SECONDS = 0.2
 _CONSTANT_SAMPLES = 4  # the least, for very low sampling rates
+# Readers fill lost data with zeros. In so many channels at once, less time proves that.
+_BLANK_SECONDS = 0.02
+_BLANK_CHANNELS = 3
 
 
 @dataclass
@@ -46,7 +49,8 @@ def screen(signals: Signals) -> Findings:
         quiet = bends.find_quiet(ROUNDING * found.peaks)
         found.constant += _not_yet_known(quiet, found, bends.step)
         if is_filtered(signals.reader.info):
-            found.varies &= ~_holds_only_rounding(signals, bends.levels[1])
+            lively = bends.levels[1]  # a filter leaves only rounding of a dead channel
+            found.varies &= lively >= FAINT * median_of_type(lively, signals.types)
             found.bursts = find_bursts(signals)
     return found
 
@@ -60,12 +64,14 @@ def _screen_together(
     shortest = _shortest_constant(signals)
     run_starts = np.full((len(epochs), signals.n_channels), first)
     runs = []
+    blanks: list[tuple[int, int]] = []
     length = max(1, HELD_VALUES // (run_starts.size * bends.step)) * bends.step
     for start in range(first, last, length):
         # A few samples more, to follow runs and bends across blocks.
         stop = min(last, start + length + AHEAD)
+        view = signals.view(epochs, start, stop)
         runs += scan(
-            signals.view(epochs, start, stop),
+            view,
             Runs(run_starts, start, length + 1, shortest),
             bends.room(positions, start - first),
             found.peaks,
@@ -74,11 +80,30 @@ def _screen_together(
             data = signals.read_epochs(epochs, start, stop)
             found.not_finite = _first_not_finite(data, epochs, start)
             return
+        if signals.continuous:
+            blanks += [(start + low, start + high) for low, high in find_blanks(view)]
     found.varies |= (run_starts > first).any(axis=0)
+    runs += _lost_packets(signals, blanks, np.flatnonzero(found.varies).tolist())
     for place, channel in np.argwhere(last - run_starts >= shortest).tolist():
         runs.append((place, channel, int(run_starts[place, channel]), last))
     for place, channel, start, stop in runs:
         found.constant.append((channel, Segment(epochs[place], start, stop)))
+
+
+def _lost_packets(
+    signals: Signals, blanks: list[tuple[int, int]], channels: list[int]
+) -> list[tuple[int, int, int, int]]:
+    """List as runs the stretches of zeros in all channels, if too short to be known."""
+    if not blanks or len(channels) < _BLANK_CHANNELS:
+        return []
+    least = max(_BLANK_SECONDS * signals.sfreq, _CONSTANT_SAMPLES)
+    merged = subtract(0, signals.n_times, subtract(0, signals.n_times, blanks))
+    return [
+        (0, channel, start, stop)
+        for start, stop in merged
+        if least <= stop - start < _shortest_constant(signals)
+        for channel in channels
+    ]
 
 
 def _not_yet_known(
@@ -95,17 +120,6 @@ def _not_yet_known(
         for channel, where in quiet
         if subtract(where.start, where.stop, known[channel, where.epoch])
     ]
-
-
-def _holds_only_rounding(signals: Signals, bends: np.ndarray) -> np.ndarray:
-    """Mark what a filter leaves of dead channels, beside those of their type."""
-    faint = np.zeros(len(bends), bool)
-    if bends.min() < FAINT * bends.max():
-        types = signals.types
-        for kind in set(types):
-            alike = types == kind
-            faint[alike] = bends[alike] < FAINT * np.median(bends[alike])
-    return faint
 
 
 def _shortest_constant(signals: Signals) -> int:

@@ -1,5 +1,6 @@
 """Named rows of real samples: what every analysis starts from."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,6 +8,7 @@ from typing import Any, Self
 
 import mne
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
 from .._utils.checks import check_finite, list_names
 from .._utils.log import warn
@@ -201,12 +203,26 @@ class Signals:
 def warn_of_twins(twins: Sequence[tuple[str, str]]) -> None:
     """Warn of pairs whose synchrony is about to be measured."""
     if twins:
-        listed = list_names((" and ".join(pair) for pair in twins), 5)
         warn(
             "Some channels carry the same signal, as duplicates or bridged electrodes do: "
-            f"{listed}. Their synchrony is not the brain's. Add one of each pair to "
-            "info['bads']."
+            f"{name_twins(twins)}. Their synchrony is not the brain's. Keep one of each "
+            "group, and add the others to info['bads']."
         )
+
+
+def name_twins(twins: Sequence[tuple[str, str]]) -> str:
+    """List the groups that pairs join into, since 50 channels make 1,225 pairs."""
+    groups = DisjointSet(name for pair in twins for name in pair)
+    for pair in twins:
+        groups.merge(*pair)
+    members = defaultdict(list)
+    for name in groups:
+        members[groups[name]].append(name)
+    texts = [
+        " and ".join(names) if len(names) == 2 else f"({list_names(names, 4)})"
+        for names in members.values()
+    ]
+    return list_names(texts, 8)
 
 
 class _StandIn(Reader):

@@ -11,6 +11,7 @@ _PROBED_SAMPLES = 128
 _LEAST_SAMPLES = 32
 _COPY = 1e-6  # 1 - r^2 of two channels that differ by a gain, an offset and rounding
 _BRIDGE = 0.004  # of the median pair's electrical distance
+_ALIKE = 0.05  # of the same, if all channels had the size of these two
 
 
 def find_twins(signals: Signals, bridge: float = _BRIDGE) -> list[tuple[str, str]]:
@@ -38,7 +39,10 @@ def find_twins(signals: Signals, bridge: float = _BRIDGE) -> list[tuple[str, str
     if electrodes.any():
         distances = power + power[:, None] - 2 * products
         close = distances < bridge * np.median(distances[electrodes])
-        twins |= electrodes & close & (unshared < 0.5)  # not merely both faint
+        # Two faint channels are close too, so they must be alike for their own size.
+        sizes = np.sqrt(np.outer(power, power))
+        usual = np.median(2 - 2 * products[electrodes] / sizes[electrodes])
+        twins |= electrodes & close & (distances < _ALIKE * usual * sizes)
     names = signals.ch_names
     return [(names[one], names[other]) for one, other in np.argwhere(twins)]
 

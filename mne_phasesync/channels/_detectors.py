@@ -8,7 +8,7 @@ import numpy as np
 from scipy import signal, stats
 
 from .._data.info import holds_sources
-from .._data.signals import Signals
+from .._data.signals import Signals, name_twins
 from .._data.twins import find_twins
 from .._data.windows import Segment
 from .._utils.checks import list_names
@@ -27,6 +27,7 @@ _CLIPPED = 0.005  # of a channel's samples, in a row at one of its extremes
 _MAINS = 10.0  # times the power at neighbouring frequencies
 _MAINS_FLANK = 5.0  # Hz
 _COMMON = 0.8  # the median pair's locking at zero lag
+_RHYTHMS = 4, 30  # Hz; blinks and mains noise, which all channels share, lie outside
 _MAYBE_BRIDGED = 0.02  # of the median pair's electrical distance
 _BRIDGE_SECONDS = 8  # for MNE's filter
 
@@ -43,7 +44,7 @@ class Excerpt:
         windows = [signals.read(*where) for where in signals.spread(length, int(most))]
         self.data = signal.detrend(np.array(windows))
         self.names = np.array(signals.ch_names)
-        self.types = np.array(signals.info.get_channel_types())
+        self.types = signals.types
         self.is_eeg = (self.types == "eeg") & (not holds_sources(signals.info))
 
     def findings(self, fmin: float, fmax: float) -> Iterator[Finding]:
@@ -52,7 +53,7 @@ class Excerpt:
         if self.data.shape[-1] >= _LEAST_SAMPLES:
             yield from self._unusual_channels()
             yield from self._mains(fmin, fmax)
-            yield from self._common_reference()
+            yield from self._common_reference(fmin, fmax)
 
     def _twins(self) -> Iterator[Finding]:
         twins = find_twins(self.signals)
@@ -62,9 +63,8 @@ class Excerpt:
         if involved := set().union(*twins):
             yield Finding(
                 "duplicate or bridge",
-                f"{list_names((' and '.join(pair) for pair in twins), 8)} carry the same "
-                "signal, so their synchrony is not the brain's. Add one of each pair to "
-                "info['bads'].",
+                f"{name_twins(twins)} carry the same signal, so their synchrony is not "
+                "the brain's. Keep one of each group, and add the others to info['bads'].",
                 [name for name in self.signals.ch_names if name in involved],
             )
 
@@ -130,15 +130,16 @@ class Excerpt:
                     self.names[np.any(list(loud.values()), axis=0)].tolist(),
                 )
 
-    def _common_reference(self) -> Iterator[Finding]:
+    def _common_reference(self, fmin: float, fmax: float) -> Iterator[Finding]:
         if self.is_eeg.sum() < _LEAST_CHANNELS:
             return
         spectra = np.fft.rfft(
             self.data[:, self.is_eeg] * np.hanning(self.data.shape[-1])
         )
         freqs = np.fft.rfftfreq(self.data.shape[-1], 1 / self.signals.sfreq)
-        info = self.signals.info
-        band = (freqs >= max(4, info["highpass"])) & (freqs <= min(30, info["lowpass"]))
+        if fmin < _RHYTHMS[1] and fmax > _RHYTHMS[0]:
+            fmin, fmax = np.clip([fmin, fmax], *_RHYTHMS)
+        band = (freqs >= fmin) & (freqs <= fmax)
         if not band.any():
             return
         # Each frequency and window counts alike, so that no rhythm or artefact decides.
@@ -148,9 +149,10 @@ class Excerpt:
         if usual > _COMMON:
             yield Finding(
                 "common reference",
-                f"The usual pair of channels is locked at zero lag by {usual:.2f} from 4 "
-                "to 30 Hz, so one signal, most likely the reference's, dominates all. "
-                "Re-reference with set_eeg_reference, or use current source density.",
+                f"The usual pair of channels is locked at zero lag by {usual:.2f} from "
+                f"{fmin:g} to {fmax:g} Hz, so one signal, most likely the reference's, "
+                "dominates all. Re-reference with set_eeg_reference, or use current "
+                "source density.",
                 self.names[self.is_eeg].tolist(),
             )
 

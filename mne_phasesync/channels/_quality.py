@@ -46,8 +46,8 @@ def check_quality(
     ----------
     %(inst)s %(picks)s
     fmin, fmax : float | None
-        The band that you mean to analyse, in Hz. Mains noise counts only inside it. By
-        default it is the band that the data were filtered to.
+        The band that you mean to analyse, in Hz. Mains noise and a common reference
+        count only inside it. By default it is the band that the data were filtered to.
     %(verbose)s
 
     Returns

@@ -132,3 +132,34 @@ def test_real_bridges_are_those_that_mne_finds(data_dir):
     pairs, _ = mne.preprocessing.compute_bridged_electrodes(raw)
     found = mps.check_quality(raw).set_index("kind")["channels"]["duplicate or bridge"]
     assert found == [raw.ch_names[row] for row in np.unique(pairs)]
+
+
+def test_a_reference_that_dominates_one_rhythm_is_found_in_its_band():
+    alpha = mne.filter.filter_data(noise(len(TIMES), seed=1), 200, 8, 12)
+    raw = changed(np.s_[:], lambda x: x + 6 * alpha)
+    assert mps.check_quality(raw).empty
+    assert mps.check_quality(raw, fmin=8, fmax=12)["kind"][0] == "common reference"
+
+
+@pytest.mark.realdata
+def test_a_loose_electrode_as_the_reference_is_found_until_it_is_replaced(data_dir):
+    path = data_dir / "MNE-eegbci-data/files/eegmmidb/1.0.0/S003/S003R01.edf"
+    raw = mne.io.read_raw(path, preload=True).crop(0, 20)
+
+    def is_found():
+        return "common reference" in mps.check_quality(raw)["kind"].tolist()
+
+    assert not is_found()
+    raw.set_eeg_reference(["Cp6."]).drop_channels("Cp6.")
+    assert is_found()
+    raw.set_eeg_reference("average")
+    assert not is_found()
+
+
+@pytest.mark.realdata
+def test_zeros_beside_an_amplifiers_pauses_are_left_out(data_dir):
+    raw = mne.io.read_raw(data_dir / "vendor/test_egi_multiepoch_paused.mff")
+    table = mps.check_quality(raw, picks=range(8)).set_index("kind")
+    for start, stop in table["times"]["dropout"]:
+        assert not raw.get_data(range(8), tmin=start + 0.004, tmax=stop).any()
+    assert len(table["times"]["dropout"]) == 3

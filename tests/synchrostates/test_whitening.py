@@ -51,7 +51,7 @@ def test_patterns_are_white_and_centroids_and_similarities_are_the_plain_ones(pl
 def test_no_invertible_mixing_changes_the_labels(planted, average):
     epochs = planted[0][:12]
     rng = np.random.default_rng(0)
-    mixing = rng.standard_normal((21, 21)) * rng.uniform(0.5, 2, (21, 1))
+    mixing = rng.standard_normal((21, 21)) * 10 ** rng.uniform(-3, 3, (21, 1))
     mixed = make_epochs(mixing @ epochs.get_data(), 125)
     a, b = (
         fit(each, whiten=21, average=average, max_samples=300).predict(each).labels

@@ -1,12 +1,14 @@
 """Every warning and finding that the real recordings draw."""
 
 import os
+import re
 import warnings
 from pathlib import Path
 
 import mne
 import numpy as np
 import pandas as pd
+from scipy import signal
 
 import mne_phasesync as mps
 
@@ -27,6 +29,50 @@ def read(path):
     return (mne.io.read_raw_egi if path.suffix == ".raw" else mne.io.read_raw)(path)
 
 
+def joined(inst, picks):
+    data = inst.get_data(picks)
+    return data if data.ndim == 2 else np.hstack(data)
+
+
+def size_beside_others(inst, row):
+    def sizes(picks):
+        stretches = np.array_split(joined(inst, picks), 7, axis=1)
+        return np.median([signal.detrend(each).std(axis=1) for each in stretches], 0)
+
+    return sizes(row.channels) / np.median(sizes("eeg"))
+
+
+def swing_beside_other_times(inst, row):
+    data = joined(inst, row.channels)
+    seconds = np.array_split(data, data.shape[1] // inst.info["sfreq"], axis=1)
+    usual = np.median([np.ptp(each, axis=1) for each in seconds], axis=0)
+    swings = []
+    for *epoch, start, stop in row.times:
+        part = inst.get_data(row.channels, tmin=start, tmax=stop)[tuple(epoch)]
+        swings.append((np.ptp(part, axis=1) / usual).max())
+    return np.array(swings)
+
+
+def line_beside_its_flanks(inst, row):
+    data = inst.get_data(row.channels)
+    sfreq = inst.info["sfreq"]
+    freqs, power = signal.welch(data, sfreq, nperseg=min(round(sfreq), data.shape[-1]))
+    power = power if power.ndim == 2 else power.mean(axis=0)
+    ratios = []
+    for line in re.findall(r"\d+", row.advice.split("Hz")[0].split("and")[0]):
+        away = np.abs(freqs - int(line)) / freqs[1]
+        flanks = np.median(power[:, (away > 2) & (away < 8)], axis=1)
+        ratios.append(power[:, away.argmin()] / flanks)
+    return np.max(ratios, axis=0)
+
+
+EXCESSES = {
+    "noisy": size_beside_others,
+    "artefact": swing_beside_other_times,
+    "mains": line_beside_its_flanks,
+}
+
+
 def describe(inst):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -40,6 +86,9 @@ def describe(inst):
     for row in mps.check_quality(inst).itertuples():
         channels = f"{len(row.channels)} channels {row.channels[:6]}"
         yield f"{row.kind}: {channels}, {len(row.times)} times {row.times[:2]}"
+        if row.kind in EXCESSES:
+            excess = EXCESSES[row.kind](inst, row)
+            yield f"  measured again: at least {excess.min():.1f} times the usual"
 
 
 if __name__ == "__main__":
