@@ -9,10 +9,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_phasesync as mps
+from mne_phasesync import decoding
 from tests import reference
 from tests.helpers import make_raw, noise
 
 MORLET = mps.Morlet([25, 35], 4)
+COUPLED = mps.Morlet(8, 3), mps.Morlet(35, 3)
 UNITLESS = [name for name in reference.MEASURES if name != "csd"]
 
 
@@ -27,7 +29,7 @@ def connectivity(inst, methods, decomposition, **options):
     values = [
         np.cos(c.get_data()) if c.method == "phase_lag" else c.get_data() for c in cons
     ]
-    return np.stack(values)
+    return np.concatenate(values, axis=None)
 
 
 def synchrostates(inst, **options):
@@ -50,11 +52,21 @@ def conditions(raw):
     return test.difference.get_data()
 
 
-def features(raw):
+def features(raw, kind, *settings, **options):
     epochs = cut(raw)
-    return mps.decoding.SynchronyFeatures(epochs.info, "plv", MORLET).fit_transform(
-        epochs
+    return kind(epochs.info, *settings, **options).fit_transform(epochs)
+
+
+def filtered_signs(raw):
+    kept = mps.ModeFilter(20, None, method="sift", n_sifts=3, max_modes=2).transform(
+        raw
     )
+    return np.sign([row for row in kept.pick("eeg", "bads").get_data() if row.any()])
+
+
+def state_test(raw):
+    model = mps.Synchrostates(MORLET, 2, n_init=2, max_samples=60)
+    return mps.stats.synchrostate_test(model, raw, n_surrogates=3, rng=0).statistic
 
 
 def network(raw):
@@ -92,9 +104,28 @@ ANALYSES = {
         raw, "plv", MORLET, over="time", n_surrogates=19, rng=0
     ).p_values.get_data(),
     "conditions": conditions,
-    "features": features,
+    "features": lambda raw: features(raw, decoding.SynchronyFeatures, "plv", MORLET),
+    "power_features": lambda raw: features(
+        raw, decoding.BandPowerFeatures, {"low": (10, 25), "high": (25, 40)}
+    ),
+    "multitaper": lambda raw: connectivity(
+        raw, ["coh", "psi"], mps.Multitaper(10, 40, segment=0.4), over="time"
+    ),
+    "delayed": lambda raw: connectivity(raw, ["pte", "wsmi"], MORLET, over="time"),
+    "isolated": lambda raw: connectivity(
+        raw, ["plv"], MORLET, over="time", window=0.5, edges="isolate"
+    ),
+    "pac": lambda raw: mps.compute_pac(raw, *COUPLED, over="time").get_data(),
+    "pac_test": lambda raw: mps.stats.pac_test(
+        raw, *COUPLED, over="time", method="mvl", n_surrogates=3, rng=0
+    ).observed.get_data(),
+    "whitened_states": lambda raw: synchrostates(raw, whiten=2, max_samples=200),
+    "state_test": state_test,
+    "mode_filter": filtered_signs,
     "network": network,
 }
+KEEPING_FLAT = "features", "power_features", "multivariate"
+POOLING_CHANNELS = "multivariate", "mode_synchrony", "n_cycles"
 each_analysis = pytest.mark.parametrize("name", ANALYSES)
 
 
@@ -117,7 +148,7 @@ def test_unit_bad_spans_and_flat_channels_change_nothing(name):
     assert_allclose(
         run(name, make_raw(spoilt).set_annotations(gap)), expected, atol=1e-7
     )
-    if name not in ("features", "multivariate"):  # these keep a flat channel's place
+    if name not in KEEPING_FLAT:
         with_flat = make_raw(np.vstack([data, np.zeros(900)])).set_annotations(gap)
         assert_allclose(run(name, with_flat), expected, atol=1e-7)
 
@@ -176,11 +207,7 @@ def test_real_files_give_results_that_ignore_each_channels_gain(recording, name)
         return  # one second holds too few epochs to compare, and the error says so
     assert np.isfinite(values).mean() > 0.3
     assert not np.isinf(values).any()
-    if name not in (
-        "multivariate",
-        "mode_synchrony",
-        "n_cycles",
-    ):  # these pool channels
+    if name not in POOLING_CHANNELS:
         gains = 2.0 ** np.arange(-20, 30, 10)[:, None]
         louder = (
             recording.copy()

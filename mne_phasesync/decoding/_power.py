@@ -7,6 +7,7 @@ import mne
 import numpy as np
 from scipy import fft, signal
 
+from .._data.history import warn_outside_pass_band
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._data.trend import detrend
@@ -118,6 +119,9 @@ class BandPowerFeatures(FixedFeatures):
         first = (self._n_times - used) // 2
         self._kept = slice(first, first + used - used % length)
         self._bins = [self._find_bins(*band, length) for band in bands.items()]
+        warn_outside_pass_band(
+            signals.reader.info, np.mean(list(bands.values()), axis=1)
+        )
         taper = signal.get_window(self.taper, length)
         self._taper = taper * np.sqrt(2 / (length * np.sum(taper**2)))
         self.bands_ = list(bands)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .._data.history import warn_outside_pass_band
 from .._data.signals import Rows, Signals
 from .._data.windows import Segment, Windows
 from .._results.provenance import Provenance
@@ -35,6 +36,7 @@ class Isolated(Coefficients):
         one_window = signals.keep([Segment(0, *windows.cover(0, 1))])
         inner = Convolved(one_window, decomposition, dtype, allow_short=True)
         super().__init__(signals, inner.freqs, dtype, inner.origin, inner.kind)
+        warn_outside_pass_band(signals.reader.info, inner.freqs)
         self.bands = inner.bands
         self._inner = inner
         self._windows = windows

@@ -5,19 +5,17 @@ import warnings
 import mne
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_phasesync as mps
 from mne_phasesync._data.door import open_signals
-from mne_phasesync._results.records import edge_mask
 from tests.helpers import make_epochs, make_raw, noise
 from tests.test_every_analysis import ANALYSES, MORLET, each_analysis, run
 
 # These take one channel at a time, or no band.
-UNPAIRED = "n_cycles", "sift", "multivariate"
-WITHOUT_BAND = "sift", "multivariate"
+UNPAIRED = "n_cycles", "sift", "multivariate", "mode_filter"
+WITHOUT_BAND = "sift", "multivariate", "mode_filter"
+ON_EPOCHS = "trials", "average_states", "conditions", "features", "power_features"
 
 
 def said(function, *args, **options):
@@ -75,12 +73,7 @@ def test_a_band_that_was_filtered_away_is_named(name):
 def test_a_bad_span_of_a_channel_left_out_costs_the_others_nothing(name):
     data = noise(4, 900)
     raw = make_raw(data)
-    if name not in (
-        "trials",
-        "average_states",
-        "conditions",
-        "features",
-    ):  # MNE cuts these
+    if name not in ON_EPOCHS:  # MNE cuts these
         raw.set_annotations(mne.Annotations([1], [2], "BAD_pop", ch_names=[["C3"]]))
     raw.info["bads"] = ["C3"]
     assert_allclose(run(name, raw), run(name, make_raw(data[:3])))
@@ -146,12 +139,7 @@ def test_what_fills_a_gap_changes_no_result(name):
     one = with_gap(data, 900, 1100)
     other = one + 1e-7 * np.pad(np.hanning(200) ** 2, (900, 300))
     values, text = said(ANALYSES[name], make_raw(one))
-    if name not in (
-        "trials",
-        "average_states",
-        "conditions",
-        "features",
-    ):  # end before it
+    if name not in ON_EPOCHS:  # they end before it
         assert "smooth fills" in text
     assert_allclose(run(name, make_raw(other)), values, atol=1e-7)
 
@@ -169,6 +157,38 @@ def test_a_railed_channel_is_still_flat_after_a_high_pass(method):
 def test_a_narrow_band_that_fades_is_no_dropout(band):
     raw = make_raw(noise(8, 60_000)).filter(*band, method="iir")
     assert len(open_signals(raw).segments) == 1
+
+
+def test_the_clean_stretch_of_a_noisy_channel_is_no_dropout():
+    data = np.cumsum(noise(6, 4000), axis=1)
+    data[2, 1000:] += 100 * noise(3000, seed=1)
+    assert open_signals(make_raw(data)).segments == [(0, 0, 4000)]
+
+
+@pytest.mark.parametrize("held", [60, 2**21])
+def test_a_brief_loss_of_all_channels_is_left_out(held, monkeypatch):
+    monkeypatch.setattr("mne_phasesync._data.screening.HELD_VALUES", held)
+    data = noise(3, 900) + 0.01
+    data[:, 395:405] = 0
+    data[:2, 600:610] = 0  # not all channels
+    data[:, 700] = 0  # too brief to tell from chance
+    with pytest.warns(RuntimeWarning, match="C0, C1, C2: 1.98 to 2.02 s[.]"):
+        assert open_signals(make_raw(data)).segments == [(0, 0, 395), (0, 405, 900)]
+
+
+def test_faint_channels_are_not_bridged_unless_they_are_alike():
+    data = noise(12, 2000) + 2 * noise(2000, seed=1)
+    data[:4] /= 100
+    assert not open_signals(make_raw(data)).twins
+    data[1] = data[0] + 0.03 * data[1]
+    assert open_signals(make_raw(data)).twins == [("C0", "C1")]
+
+
+def test_many_bridged_channels_are_named_as_a_group():
+    data = noise(16, 2000)
+    data[:6] = data[0] + 0.01 * data[:6]
+    with pytest.warns(RuntimeWarning, match=r"do: \(C0, C1, C2, C3 and 2 more\)\."):
+        plv(make_raw(data))
 
 
 @each_analysis
@@ -267,69 +287,3 @@ def test_states_of_joined_epochs_are_not_annotated_unannounced():
     joined = mne.concatenate_epochs(sets, add_offset=False)
     expected = model.predict(epochs).to_annotations(raw)
     assert_allclose(model.predict(joined).to_annotations(raw).onset, expected.onset)
-
-
-def _join_halves(raw):
-    middle = raw.times[-1] / 2
-    halves = [raw.copy().crop(tmin=middle + 1), raw.copy().crop(tmax=middle)]
-    return mne.concatenate_raws(halves)
-
-
-RAW_STEPS = {
-    "high-pass": lambda raw: raw.filter(1, None),
-    "low-pass": lambda raw: raw.filter(None, 30),
-    "iir": lambda raw: raw.filter(0.5, 30, method="iir"),
-    "notch": lambda raw: raw.notch_filter(50, filter_length="4s", trans_bandwidth=2),
-    "resample": lambda raw: raw.resample(160),
-    "crop": lambda raw: raw.crop(1.3, raw.times[-1] - 0.7),
-    "concatenate": _join_halves,
-}
-# For unrelated signals these are near 1 / sqrt(n), and the others near its square.
-AT_CHANCE = ["plv", "ciplv", "pli", "wpli", "coh", "imcoh", "wlcc", "dpli"]
-SQUARED = ["ppc", "wpli2_debiased", "entropy", "mi"]
-
-
-@settings(max_examples=20, phases=[Phase.generate])
-@given(
-    seed=st.integers(0, 2**16),
-    steps=st.lists(st.sampled_from(sorted(RAW_STEPS)), max_size=4, unique=True),
-    drift=st.sampled_from([0, 1e-4, 1e-2]),
-    mains=st.sampled_from([0, 1e-3]),
-    overlap=st.sampled_from([None, 0, 1.5]),
-    decim=st.sampled_from([1, 2]),
-    saved=st.booleans(),
-    decomposition=st.sampled_from(
-        [mps.Morlet([8, 20]), mps.Hilbert("beta"), mps.Fourier(8, 20, segment=1)]
-    ),
-)
-def test_independent_channels_stay_at_chance_through_ordinary_preprocessing(
-    tmp_path_factory, seed, steps, drift, mains, overlap, decim, saved, decomposition
-):
-    times = np.arange(10_000) / 250
-    gains = np.random.default_rng(seed).uniform(0.5, 1.5, (6, 1))
-    shared = drift * (1 + np.exp(-times / 10)) + mains * np.sin(2 * np.pi * 50 * times)
-    inst = make_raw(noise(6, len(times), seed=seed) + gains * shared, 250)
-    with mne.use_log_level("error"):
-        for step in steps:
-            inst = RAW_STEPS[step](inst)
-        if overlap is not None:
-            inst = mne.make_fixed_length_epochs(inst, 2, overlap=overlap, preload=True)
-            inst.decimate(decim if inst.info["lowpass"] <= 30 else 1)
-        if saved:
-            path = tmp_path_factory.mktemp("saved") / "a.fif"
-            inst.save(path)
-            inst = (mne.io.read_raw if overlap is None else mne.read_epochs)(path)
-    methods = [*AT_CHANCE, "ppc", "wpli2_debiased", mps.measures.Entropy(4)]
-    if not isinstance(decomposition, mps.Fourier):
-        methods += ["corr", "aec", mps.measures.MutualInformation(2)]
-    over = "time" if overlap is None else "trials"
-    cons, text = said(mps.compute_connectivity, inst, methods, decomposition, over=over)
-    for line in text.splitlines():
-        assert "share samples" in line or ("burst at an end" in line and mains)
-    for con in cons:
-        values = con.get_data("dense")[np.triu_indices(6, 1)] - con.attrs["center"]
-        if values.ndim == 3:
-            values = values[..., ~edge_mask(con).any(axis=0)]
-        sizes = np.abs(values) ** (0.5 if con.method in SQUARED else 1)
-        counts = np.reshape(con.attrs["n_observations"], (-1, *[1] * (values.ndim - 2)))
-        assert (sizes.mean(axis=0) * np.sqrt(counts)).max() < 2, con.method

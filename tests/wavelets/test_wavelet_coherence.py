@@ -215,3 +215,17 @@ def test_equals_the_reference_on_a_real_recording(eeglab_epochs):
     epochs, freqs = eeglab_epochs[:2].pick([3, 20]), np.arange(5.0, 31)
     plain = coherency(epochs.get_data()[0], 128, freqs)
     np.testing.assert_allclose(of_pair(epochs, Morlet(freqs))[0], plain, atol=2e-8)
+
+
+@pytest.mark.realdata
+def test_predicted_padding_changes_values_only_near_the_ends(eeglab_epochs):
+    epochs = eeglab_epochs[:2].pick([3, 20])
+    freqs = np.arange(5.0, 31)
+    con = compute_wavelet_coherence(epochs, Morlet(freqs), output="complex")
+    plain = [coherency(data, 128, freqs) for data in epochs.get_data()]
+    errors = np.abs(of_pair(epochs, Morlet(freqs)) - plain).max(axis=0)
+    inward = np.minimum(epochs.times - epochs.tmin, epochs.tmax - epochs.times)
+    cones = inward / np.array(con.attrs["edge_zone"])[:, None]
+    assert errors[cones < 1].max() > 0.1
+    assert errors[cones >= 3].max() < 0.02
+    assert errors[cones >= 4].max() < 0.001
