@@ -152,9 +152,12 @@ def test_range_past_the_data_warns():
 def test_a_channel_that_moves_only_into_the_padding_is_flat():
     data = noise(3, 2000)
     data[1], data[:, -20:] = 0.3, 0
-    with pytest.warns(RuntimeWarning, match="Flat.*C1"):
+    with (
+        pytest.warns(RuntimeWarning, match="Flat.*C1"),
+        pytest.warns(RuntimeWarning, match="C0, C2: 9.90 to 10.00 s"),
+    ):
         signals = open_signals(make_raw(data))
-    assert (signals.ch_names, spans(signals)) == (["C0", "C2"], [(0, 2000)])
+    assert (signals.ch_names, spans(signals)) == (["C0", "C2"], [(0, 1980)])
 
 
 def _dead_in_turn():
