@@ -111,13 +111,13 @@ def explained_in_halves(
 ) -> np.ndarray:
     """Return the share of each half's variance that 1, 2, ... states of the other hold."""
     patterns = (patterns - patterns.mean(axis=0)).astype(np.float32)
-    gram = (patterns @ patterns.T).astype(float)
-    most = min(search.most_states, first_half.sum(), (~first_half).sum())
+    halves = patterns[first_half], patterns[~first_half]
+    grams = [(half @ half.T).astype(float) for half in halves]
+    between = (halves[0] @ halves[1].T).astype(float)
+    most = min(search.most_states, *map(len, halves))
     n_init = min(search.n_init, _RESTARTS)
-    costs = np.full(most, gram.trace())
-    for learnt in (first_half, ~first_half):
-        own = gram[np.ix_(learnt, learnt)]
-        crossed = gram[np.ix_(learnt, ~learnt)]
+    costs = np.full(most, sum(gram.trace() for gram in grams))
+    for own, crossed in zip(grams, (between, between.T), strict=True):
         weights = np.full(len(own), 1 / len(own))
         for at, found in enumerate(
             scan_kmeans(own, weights, most, n_init, search.seed)
