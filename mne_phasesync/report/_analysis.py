@@ -71,6 +71,22 @@ def _label_conditions(states: Synchrostates, trials: Trials) -> list[Segmentatio
     return [states.predict(trials.epochs[at]) for at in trials.conditions]
 
 
+def _connectivity(
+    trials: Trials, band: Band, settings: Settings, options: dict[str, Any]
+) -> list[Container]:
+    """Compute the measures that are thinned in one call, and the others in another."""
+    found: dict[str, Container] = {}
+    for thin in (False, True):
+        some = [m for m in settings.measures if settings.thins(m, trials.over) == thin]
+        if some:
+            wavelets = settings.wavelets(band)
+            cons = compute_connectivity(
+                trials.epochs, some, wavelets, thin=thin, **options
+            )
+            found.update(zip((each.name for each in some), cons, strict=True))
+    return [found[each.name] for each in settings.measures]
+
+
 def _fit_and_judge(
     states: Synchrostates, trials: Trials, n_bands: int
 ) -> tuple[Segmentation, Verdict]:
@@ -95,9 +111,7 @@ def analyse(
             "n_jobs": n_threads,
         }
 
-    connectivity = compute_connectivity(
-        epochs, list(settings.measures), wavelets, **options(settings.result_rate)
-    )
+    connectivity = _connectivity(trials, band, settings, options(settings.result_rate))
     comparisons = [
         compare_conditions(
             epochs[trials.conditions[0]],
@@ -106,6 +120,7 @@ def analyse(
             wavelets,
             labels=(settings.conditions[0], settings.conditions[1]),
             n_permutations=settings.n_permutations,
+            thin=settings.thins(measure, trials.over),
             rng=settings.rng,
             **options(settings.comparison_rate),
         )

@@ -35,6 +35,7 @@ def make_report(
     epoch_length: float | None = None,
     over: str | None = None,
     n_cycles: float = 5.0,
+    thin: bool = False,
     n_states: int | str = "knee",
     n_permutations: int = 999,
     rng: Seed = 0,
@@ -94,6 +95,9 @@ def make_report(
         What to average over. None is trials for epochs around events, and else time.
     n_cycles : float
         Cycles in the Morlet wavelets.
+    thin : bool
+        Whether to thin averages over time, as :func:`~mne_phasesync.compute_connectivity`
+        does. Measures that do not allow it, and averages over trials, stay exact.
     n_states : int | "knee"
         The number of synchrostates.
     n_permutations : int
@@ -148,6 +152,7 @@ def make_report(
         epoch_length=epoch_length,
         over=over,
         n_cycles=n_cycles,
+        thin=thin,
         n_states=n_states,
         n_permutations=n_permutations,
         rng=rng,

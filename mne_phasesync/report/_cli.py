@@ -154,6 +154,11 @@ def _add_analysis(parser: argparse.ArgumentParser) -> None:
         help="default: trials at events, else time",
     )
     add("--n-cycles", type=float, metavar="N", help="in the wavelets (default: 5)")
+    add(
+        "--thin",
+        action="store_true",
+        help="faster averages over time, within 0.002 rms, for the measures that allow it",
+    )
     add("--n-states", type=int, metavar="N", help="synchrostates (default: the knee)")
     add(
         "--n-permutations",

@@ -84,7 +84,8 @@ def write_index(found: Findings, settings: Settings) -> bytes:
             page.add(_coverage(found, band), "Coverage", band)
         summary = summarize(found.conclusions) + _summary(found)
         summary += notes_list([*_study_notes(found), *notes()])
-        return page.finish(summary, describe_methods(settings))
+        overs = [record["over"] for record in found.records.values()]
+        return page.finish(summary, describe_methods(settings, overs))
 
 
 def _name(entry: Entry) -> Html:

@@ -90,6 +90,7 @@ def write_methods(
         _describe_preprocessing(used, settings),
         _describe_epochs(answer, used),
         _describe_measures(answer, settings),
+        describe_thinning(settings, answer.over),
         describe_amounts(answer),
         _describe_courses(answer),
         f"The comparison of {' and '.join(answer.question.names)} was "
@@ -102,6 +103,18 @@ def write_methods(
     text = " ".join(filter(None, sentences))
     cited = (reference for key, reference in _REFERENCES.items() if key in text)
     return paragraph(text) + "".join(map(paragraph, cited))
+
+
+def describe_thinning(settings: Settings, over: str) -> str:
+    """Say which measures were thinned, or nothing if none was."""
+    names = [each.name for each in settings.measures if settings.thins(each, over)]
+    if not names:
+        return ""
+    return (
+        f"Averages over time of {_join(names)} took at least eight observations to each "
+        "standard deviation of a wavelet's envelope, in place of every sample, which "
+        "moves values by less than 0.002 (root mean square)."
+    )
 
 
 def describe_subjects(answer: Answer) -> str:

@@ -1,9 +1,12 @@
 """The page of one recording."""
 
+from collections.abc import Iterable
+
 from ._analysis import decimation
 from ._band_page import BandPage
 from ._epoching import Trials
 from ._html import CAUTION, Document, notes_list, paragraph, table
+from ._methods import describe_thinning
 from ._quality import describe_quality
 from ._reading import Source
 from ._reference import describe_reference
@@ -64,18 +67,24 @@ class Page:
             "Data": self._source.name,
             "Channels": ", ".join(self._analysed),
             "Changes to channels": " ".join(self._source.channel_changes) or "None.",
-            **describe_methods(settings),
+            **describe_methods(settings, [trials.over]),
             "Averaged over": trials.over,
             "Time step": f"{step}.",
         }
 
 
-def describe_methods(settings: Settings) -> dict[str, str]:
-    """Put into words the settings that all recordings share."""
+def describe_methods(settings: Settings, overs: Iterable[str]) -> dict[str, str]:
+    """Put into words the settings of recordings that were averaged over ``overs``."""
     montage = settings.montage or "None was named."
     count = f"n_states={settings.n_states}"
     if settings.n_states == "knee":
         count = f"the knee among 1 to {settings.max_states} states"
+    thinning = {}
+    if settings.thin:
+        done = describe_thinning(settings, "time") if "time" in overs else ""
+        thinning["Thinning"] = done or (
+            "None: it was asked for, but applies only over time, and to some measures."
+        )
     return {
         "Montage": montage if isinstance(montage, str) else "The positions given.",
         "Preprocessing": (
@@ -85,6 +94,7 @@ def describe_methods(settings: Settings) -> dict[str, str]:
         ),
         "Phase": f"Morlet wavelets of {settings.n_cycles:g} cycles, at most 1 Hz apart.",
         "Measures": f"{', '.join(each.name for each in settings.measures)}; all pairs.",
+        **thinning,
         "Synchrostates": (
             f"Circular phase differences at up to {settings.max_samples} samples; "
             f"{count}; rng={settings.rng}. Verdicts come from n_states='cv', "

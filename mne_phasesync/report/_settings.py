@@ -19,6 +19,7 @@ from ..channels._montages import Montage, as_montage
 from ..decomposition import Morlet
 from ..decomposition._bands import BANDS, band_edges
 from ..decomposition._morlet import envelope_widths
+from ..measures._needs import allows_thinning
 from ._positions import read_positions
 from ._reference import KEYWORDS
 from ._text import slug
@@ -62,6 +63,7 @@ class Settings:
     n_permutations: int
     rng: int
     reference: tuple[str, ...] = ()
+    thin: bool = False
     max_states: int = 10
     max_samples: int = 2048  # clustered for a recording; the cost is quadratic in it
     max_group_samples: int = 4096
@@ -83,6 +85,10 @@ class Settings:
         count = ceil(band.high - band.low) + 1
         return Morlet(np.linspace(band.low, band.high, count), self.n_cycles)
 
+    def thins(self, measure: measures.Measure, over: str) -> bool:
+        """Tell whether a measure's observations are thinned."""
+        return self.thin and over == "time" and allows_thinning(measure)
+
     def edge_zone(self, band: Band) -> float:
         """Return the seconds at each end of an epoch that the slowest wavelet spoils."""
         return float(sqrt(2) * envelope_widths(self.wavelets(band)).max())
@@ -94,6 +100,8 @@ class Settings:
     def describe(self) -> dict[str, Any]:
         """Return the settings in a form that JSON can hold."""
         plain = {field.name: getattr(self, field.name) for field in fields(self)}
+        if not self.thin:  # as in folders from before the setting, which stay valid
+            del plain["thin"]
         plain["measures"] = {
             each.name: {name: repr(value) for name, value in vars(each).items()}
             for each in self.measures
@@ -120,6 +128,8 @@ def make_settings(**options: Any) -> Settings:
 
     n_states = given.get("n_states", "knee")
     rng = options.get("rng", 0)
+    thin = given.get("thin", False)
+    check_option("thin", thin, (False, True))
     drawn = int(make_rng(rng).integers(2**32))
     settings = Settings(
         bands=_bands(given.get("bands", list(BANDS))),
@@ -138,6 +148,7 @@ def make_settings(**options: Any) -> Settings:
         n_permutations=number("n_permutations", check_count) or 999,
         rng=int(rng) if isinstance(rng, Integral) else drawn,
         reference=_reference(given.get("reference", ())),
+        thin=bool(thin),
     )
     _check_cutting(settings, "conditions" in given)
     return settings
