@@ -64,8 +64,8 @@ def table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
 def describe_states(states: Synchrostates) -> str:
     """Say how many states there are, and how much they explain."""
     return (
-        f"{states.n_states_} states, which hold {explained(states):.0%} of the patterns' "
-        "variance."
+        f"{states.n_states_} states, which explain {explained(states):.0%} of the "
+        "patterns' variance."
     )
 
 

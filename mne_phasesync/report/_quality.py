@@ -5,6 +5,7 @@ from ..channels import check_quality
 from ._html import paragraph, table
 from ._reading import Source
 from ._settings import Settings
+from ._wording import in_users_words
 
 _HEADER = "Finding", "Channels", "Times", "Cause and way out"
 
@@ -25,7 +26,7 @@ def describe_quality(source: Source, settings: Settings) -> str:
             if row.channels in ([], source.picks)
             else list_names(row.channels, 8),
             list_names(map(_describe_time, row.times), 3) or "All",
-            row.advice,
+            in_users_words(row.advice),
         )
         for row in findings.itertuples()
     ]

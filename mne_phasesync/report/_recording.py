@@ -18,6 +18,8 @@ from ._sharing import count_processes, share_out
 from ._table import encode
 from ._wording import in_users_words
 
+Outcomes = dict[Band, tuple[BandProduct | str, list[str]]]
+
 
 def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
     """Analyse a file, or the simulation. Warnings stay with the numbers, as notes."""
@@ -34,8 +36,9 @@ def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
         if unforeseen := set(opened) - set(inputs):
             inputs = fingerprint(path, unforeseen) | inputs
         trials = cut(source, settings)
-        heard += warned()
         outcomes = _process_bands(source, trials, settings, n_threads)
+        heard += warned()
+        heard += _name_bands(outcomes, heard)
         page = Page(source, trials, settings)
         files: dict[str, bytes] = {}
         rows = []
@@ -43,8 +46,7 @@ def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
         skipped = {}
         # A simulation's page opens with the band that holds more than noise.
         for band in sorted(settings.bands, key=source.is_planted, reverse=True):
-            product, cautions = outcomes[band]
-            heard += cautions
+            product, _ = outcomes[band]
             if isinstance(product, str):
                 skipped[band.name] = product
                 page.skip(band, product)
@@ -79,13 +81,29 @@ def process(path: Path | None, settings: Settings, n_threads: int) -> Product:
 
 def _process_bands(
     source: Source, trials: Trials, settings: Settings, n_cores: int
-) -> dict[Band, tuple[BandProduct | str, list[str]]]:
+) -> Outcomes:
     # The widest have the most wavelets, and would keep the others waiting at the end.
     bands = sorted(settings.bands, key=lambda band: band.low - band.high)
     tasks = [partial(process_band, source, trials, settings, band) for band in bands]
     data_bytes = _count_bytes(source.inst) + _count_bytes(trials.epochs)
     n_processes = count_processes(len(tasks), n_cores, data_bytes)
     return dict(zip(bands, share_out(tasks, n_processes, n_cores), strict=True))
+
+
+def _name_bands(outcomes: Outcomes, known: list[str]) -> list[str]:
+    """Return the bands' new warnings; one that not all have says whose it is."""
+    analysed = {b for b, (made, _) in outcomes.items() if not isinstance(made, str)}
+    owners: dict[str, list[Band]] = {}
+    for band in sorted(outcomes, key=lambda band: band.low):
+        for text in outcomes[band][1]:
+            owners.setdefault(text, []).append(band)
+    return [
+        text
+        if analysed <= set(bands)
+        else f"{'; '.join(b.title for b in bands)}: {text}"
+        for text, bands in owners.items()
+        if text not in known
+    ]
 
 
 def _count_bytes(inst: mne.io.BaseRaw | mne.BaseEpochs) -> int:

@@ -74,4 +74,9 @@ def sections(verdict: Verdict, mapped: list[str]) -> Iterator[tuple[str, str]]:
     if verdict.p_value is not None:
         title = "Held-out scores"
         caption = "How well states fit data that they were not found in."
+        if not verdict.time_locked:
+            caption += (
+                " The mean score of stationary noise is taken off, and the shading is "
+                "its standard deviation."
+            )
         yield title, figures.figure_html(figures.plot_costs(states), title, caption)

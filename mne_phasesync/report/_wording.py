@@ -7,6 +7,11 @@ from collections.abc import Sequence
 _PHRASES = {
     "add it to info['bads']": "leave it out with --exclude",
     "Add the channel to info['bads']": "Leave the channel out with --exclude",
+    "Add the channels to info['bads']": "Leave the channels out with --exclude",
+    "Add one of each pair to info['bads']": "Leave out one of each pair with --exclude",
+    "Add them to info['bads']": "Leave them out with --exclude",
+    "add them to info['bads']": "leave them out with --exclude",
+    "that info says the data": "that the file says the data",
     "Check picks, info['bads'] and": "Check --channels, --exclude and",
     " with picks": " with --channels",
     " with tmin and tmax": " with --tmin and --tmax",
@@ -17,6 +22,9 @@ _PHRASES = {
     "Name yours as the montage, or pass a DigMontage": "Name yours with --montage",
     "Pass another montage, or use inst.rename_channels": "Name another with --montage",
     "use 'ppc'": "use --measures ppc",
+    "between tmin and tmax and clear": "clear",
+    "or use fewer cycles or a higher band": "or use a lower --n-cycles or a higher band",
+    " edges='keep' adds the edge zones, which draw on the padding.": "",
     ", or pass edges='keep'": "",
 }
 _SIDES = re.compile(r"(\d) in a and (\d+) in b\b")

@@ -85,4 +85,5 @@ def _mark(ax: Axes, values: np.ndarray, chosen: int, color: Any, name: str) -> N
     ax.plot(chosen, values[chosen - 1], "o", color=color, label=name, **ring)
     # Matplotlib would leave out a label that begins with an underscore.
     rings = [line for line in ax.lines if line.get_markerfacecolor() == "none"]
-    ax.legend(rings, [str(line.get_label()) for line in rings], frameon=False)
+    # In a frame, or the legend's ring would look like one more point.
+    ax.legend(rings, [str(line.get_label()) for line in rings])

@@ -49,7 +49,9 @@ def test_a_comparisons_methods_state_it(tmp_path):
 def test_over_trials_the_page_says_that_nothing_was_thinned(tmp_path):
     path = saved(task(), tmp_path / "task_raw.fif")
     make_report(path, tmp_path / "out", thin=True, tmin=0, tmax=0.9, **TINY)
-    assert "it was asked for, but applies only over time" in Parsed(tmp_path / "out").text
+    assert (
+        "it was asked for, but applies only over time" in Parsed(tmp_path / "out").text
+    )
 
 
 def test_thin_must_be_true_or_false(tmp_path):
