@@ -83,26 +83,31 @@ def _screen_together(
         if signals.continuous:
             blanks += [(start + low, start + high) for low, high in find_blanks(view)]
     found.varies |= (run_starts > first).any(axis=0)
-    runs += _lost_packets(signals, blanks, np.flatnonzero(found.varies).tolist())
+    if blanks and found.varies.sum() >= _BLANK_CHANNELS:
+        for span in _lost_data(signals, blanks, {first, last}):
+            runs += [(0, row, *span) for row in np.flatnonzero(found.varies).tolist()]
     for place, channel in np.argwhere(last - run_starts >= shortest).tolist():
         runs.append((place, channel, int(run_starts[place, channel]), last))
     for place, channel, start, stop in runs:
         found.constant.append((channel, Segment(epochs[place], start, stop)))
 
 
-def _lost_packets(
-    signals: Signals, blanks: list[tuple[int, int]], channels: list[int]
-) -> list[tuple[int, int, int, int]]:
-    """List as runs the stretches of zeros in all channels, if too short to be known."""
-    if not blanks or len(channels) < _BLANK_CHANNELS:
-        return []
+def _lost_data(
+    signals: Signals, blanks: list[tuple[int, int]], ends: set[int]
+) -> list[tuple[int, int]]:
+    """Choose the stretches of zeros that are no chance, and too short to be runs.
+
+    Beside a bad span one sample counts, since an annotation may miss a pause by that.
+    """
     least = max(_BLANK_SECONDS * signals.sfreq, _CONSTANT_SAMPLES)
-    merged = subtract(0, signals.n_times, subtract(0, signals.n_times, blanks))
+    cuts = ends - {0, signals.n_times}
     return [
-        (0, channel, start, stop)
-        for start, stop in merged
-        if least <= stop - start < _shortest_constant(signals)
-        for channel in channels
+        (start, stop)
+        for start, stop in subtract(
+            0, signals.n_times, subtract(0, signals.n_times, blanks)
+        )
+        if stop - start < _shortest_constant(signals)
+        and (stop - start >= least or cuts & {start, stop})
     ]
 
 

@@ -9,6 +9,7 @@ _MOST_CHANNELS = 512
 _PROBES = 8  # stretches, spread over the recording
 _PROBED_SAMPLES = 128
 _LEAST_SAMPLES = 32
+_JUMP = 1000.0  # times the usual sample's power, over all channels
 _COPY = 1e-6  # 1 - r^2 of two channels that differ by a gain, an offset and rounding
 _BRIDGE = 0.004  # of the median pair's electrical distance
 _ALIKE = 0.05  # of the same, if all channels had the size of these two
@@ -55,4 +56,9 @@ def _probe(signals: Signals) -> np.ndarray:
     for epoch, first, last in signals.spread(length, _PROBES):
         data, (place,), rows, start, stop = signals.view([epoch], first, last)
         parts.append(np.diff(data[place, rows, start:stop:lag]))
-    return np.hstack(parts)
+    slopes = np.hstack(parts)
+    # One huge jump would outweigh all else, and make any two channels look alike.
+    power = np.einsum("ct,ct->t", slopes, slopes)
+    if len(power) and (jumps := power > _JUMP * np.median(power)).any():
+        return slopes[:, ~jumps]
+    return slopes

@@ -176,6 +176,20 @@ def test_a_brief_loss_of_all_channels_is_left_out(held, monkeypatch):
         assert open_signals(make_raw(data)).segments == [(0, 0, 395), (0, 405, 900)]
 
 
+def test_a_zero_that_a_bad_span_misses_is_left_out_with_it():
+    data = noise(3, 900) + 0.01
+    data[:, 400:501] = 0
+    raw = make_raw(data).set_annotations(mne.Annotations(2, 0.5, "BAD_ACQ_SKIP"))
+    with pytest.warns(RuntimeWarning, match="2.50 to 2.50 s"):
+        assert open_signals(raw).segments == [(0, 0, 400), (0, 501, 900)]
+
+
+def test_one_huge_jump_makes_no_twins():
+    data = noise(12, 1000)
+    data[:, 300:] += np.repeat([0.2, -0.1, 0.3], 4)[:, None]
+    assert not open_signals(make_raw(data)).twins
+
+
 def test_faint_channels_are_not_bridged_unless_they_are_alike():
     data = noise(12, 2000) + 2 * noise(2000, seed=1)
     data[:4] /= 100

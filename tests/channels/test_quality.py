@@ -160,6 +160,9 @@ def test_a_loose_electrode_as_the_reference_is_found_until_it_is_replaced(data_d
 def test_zeros_beside_an_amplifiers_pauses_are_left_out(data_dir):
     raw = mne.io.read_raw(data_dir / "vendor/test_egi_multiepoch_paused.mff")
     table = mps.check_quality(raw, picks=range(8)).set_index("kind")
-    for start, stop in table["times"]["dropout"]:
-        assert not raw.get_data(range(8), tmin=start + 0.004, tmax=stop).any()
-    assert len(table["times"]["dropout"]) == 3
+    is_left_out = np.zeros(raw.n_times, bool)
+    for span in table["times"]["dropout"]:
+        is_left_out[slice(*raw.time_as_index(span, use_rounding=True))] = True
+    data = raw.get_data(range(8), reject_by_annotation="NaN")
+    unmarked = ~np.isnan(data[0])
+    assert_array_equal(is_left_out[unmarked], ~data[:, unmarked].any(axis=0))

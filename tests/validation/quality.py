@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import signal
 
 import mne_phasesync as mps
+from mne_phasesync._data.door import open_signals
 
 SUFFIXES = ".edf", ".bdf", ".set", ".vhdr", ".mff", ".raw", ".fif", ".csv", ".dat"
 
@@ -34,7 +35,18 @@ def joined(inst, picks):
     return data if data.ndim == 2 else np.hstack(data)
 
 
+def without_gaps(inst):
+    """Return the longest good stretch of a Raw, since a gap's step drowns all else."""
+    if isinstance(inst, mne.BaseEpochs):
+        return inst
+    with warnings.catch_warnings(action="ignore"):
+        _, start, stop = max(open_signals(inst).segments, key=lambda part: part.length)
+    return inst.copy().crop(inst.times[start], inst.times[stop - 1])
+
+
 def size_beside_others(inst, row):
+    inst = without_gaps(inst)
+
     def sizes(picks):
         stretches = np.array_split(joined(inst, picks), 7, axis=1)
         return np.median([signal.detrend(each).std(axis=1) for each in stretches], 0)
@@ -54,7 +66,7 @@ def swing_beside_other_times(inst, row):
 
 
 def line_beside_its_flanks(inst, row):
-    data = inst.get_data(row.channels)
+    data = without_gaps(inst).get_data(row.channels)
     sfreq = inst.info["sfreq"]
     freqs, power = signal.welch(data, sfreq, nperseg=min(round(sfreq), data.shape[-1]))
     power = power if power.ndim == 2 else power.mean(axis=0)
@@ -88,7 +100,7 @@ def describe(inst):
         yield f"{row.kind}: {channels}, {len(row.times)} times {row.times[:2]}"
         if row.kind in EXCESSES:
             excess = EXCESSES[row.kind](inst, row)
-            yield f"  measured again: at least {excess.min():.1f} times the usual"
+            yield f"  measured again: {excess.min():.1f} to {excess.max():.1f} times the usual"
 
 
 if __name__ == "__main__":
