@@ -61,7 +61,8 @@ def filtered_signs(raw):
     kept = mps.ModeFilter(20, None, method="sift", n_sifts=3, max_modes=2).transform(
         raw
     )
-    return np.sign([row for row in kept.pick("eeg", "bads").get_data() if row.any()])
+    rows = mne.pick_types(raw.info, meg=True, eeg=True, csd=True)
+    return np.sign(kept.get_data(rows)[raw.get_data(rows).any(axis=1)])
 
 
 def state_test(raw):

@@ -100,7 +100,7 @@ def describe(inst):
         yield f"{row.kind}: {channels}, {len(row.times)} times {row.times[:2]}"
         if row.kind in EXCESSES:
             excess = EXCESSES[row.kind](inst, row)
-            yield f"  measured again: {excess.min():.1f} to {excess.max():.1f} times the usual"
+            yield f"  again: {excess.min():.1f} to {excess.max():.1f} times the usual"
 
 
 if __name__ == "__main__":

@@ -221,9 +221,9 @@ def test_equals_the_reference_on_a_real_recording(eeglab_epochs):
 def test_predicted_padding_changes_values_only_near_the_ends(eeglab_epochs):
     epochs = eeglab_epochs[:2].pick([3, 20])
     freqs = np.arange(5.0, 31)
-    con = compute_wavelet_coherence(epochs, Morlet(freqs), output="complex")
+    con = compute_wavelet_coherence(epochs, Morlet(freqs), **PAIR)
     plain = [coherency(data, 128, freqs) for data in epochs.get_data()]
-    errors = np.abs(of_pair(epochs, Morlet(freqs)) - plain).max(axis=0)
+    errors = np.abs(con.get_data()[:, 0] - plain).max(axis=0)
     inward = np.minimum(epochs.times - epochs.tmin, epochs.tmax - epochs.times)
     cones = inward / np.array(con.attrs["edge_zone"])[:, None]
     assert errors[cones < 1].max() > 0.1
