@@ -20,6 +20,9 @@ from ..simulation._surrogates_arrays import end_ramp
 # The built-in map, or that of some Workers.
 Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
+# A longer ring is filled up, by under 1%, to a length that is quick to transform.
+_LONGEST_AS_IT_IS = 2**13
+
 
 class Ring:
     """The spectrum of one segment, with its ends matched, in units of ``signals.scale``."""
@@ -34,12 +37,14 @@ class Ring:
     ) -> None:
         self.segment = segment
         self.length = segment.length
+        if self.length > _LONGEST_AS_IT_IS:
+            self.length = fft.next_fast_len(self.length)
         self.n_rows = signals.n_channels
         self.dtype = dtype
         self._spectrum = np.empty((self.n_rows, self.length), dtype)
         # All rows are read together, which is cheaper from disk, into the same memory.
-        samples = self._spectrum.view(float)[:, : self.length]
-        for low, high in blocks(0, self.length, BLOCK_VALUES // self.n_rows):
+        samples = self._spectrum.view(float)[:, : segment.length]
+        for low, high in blocks(0, segment.length, BLOCK_VALUES // self.n_rows):
             first = segment.start + low
             samples[:, low:high] = signals.read(
                 segment.epoch, first, first + high - low
@@ -47,6 +52,8 @@ class Ring:
 
         def transform(rows: slice) -> None:
             data = detrend(samples[rows] / signals.scale[rows, None], order)
+            if missing := self.length - segment.length:
+                data = np.pad(data, ((0, 0), (0, missing)), "reflect")
             data -= end_ramp(data)
             self._spectrum[rows] = fft.fft(data)
 

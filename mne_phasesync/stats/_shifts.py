@@ -28,7 +28,7 @@ from ._trials import rows_of
 _LAGS_A_DRAW = 2  # so that few draws meet the same lag
 _LAGS_A_CYCLE = 3  # of the fastest rhythm, so that its lags differ in phase
 _RING_BYTES = 2 * STORE_BYTES
-_TRANSFORM_BYTES = 160  # a sample, for the plans and buffers of an awkward length
+_TRANSFORM_BYTES = 160  # a sample, for the plans and buffers of two threads
 _SINGLE_TIE = 1e-5
 
 

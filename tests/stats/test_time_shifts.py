@@ -112,6 +112,17 @@ def test_lags_between_samples_turn_the_fourier_phases(n_times, sfreq, n_lags):
     assert_allclose(found[0], mps.measures.get("coh").compute(*both), atol=1e-5)
 
 
+def test_a_long_ring_is_filled_up_with_its_mirrored_end():
+    data = noise(3, 8209)  # a prime, and 23 samples short of a quick length
+    found, schedule, job = draw(make_raw(data, SFREQ), "wpli", 1)
+    z = around(np.hstack([data, data[:, -2:-25:-1]]), job.coefficients.kernels[0])
+    turns = schedule.generator(0, 0).integers(8232, size=3)
+    edge = job.coefficients.edges[0]
+    z = np.array(list(map(np.roll, z, turns)))[:, edge : 8209 - edge]
+    expected = mps.measures.get("wpli").compute(z[SEEDS], z[TARGETS])
+    assert_allclose(found[0, 0], expected, atol=1e-5)
+
+
 @pytest.mark.parametrize("method", [*OTHERS, MedianSine()], ids=str)
 def test_turned_coefficients_equal_those_of_turned_signals(method):
     data = noise(3, 640) * GAINS
