@@ -137,10 +137,11 @@ def time_shifts():
             n_surrogates=199, n_jobs=2, verbose='error', **options
         )
     """
-    for method in "coh", "wpli":
+    for method, count in ("coh", 64), ("wpli", 16):  # wpli passes in groups of fewer
         warm = f"    run({method!r}, picks=[0, 1], tmax=5)\n"
-        megabytes = in_fresh_process(setup + warm, f"run({method!r})")[1]
-        print(f"Added memory for 64 x 20 minutes, {method}: {megabytes:.0f} MB")
+        work = f"run({method!r}, picks=list(range({count})))"
+        megabytes = in_fresh_process(setup + warm, work)[1]
+        print(f"Added memory for {count} x 20 minutes, {method}: {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -170,7 +170,8 @@ def test_all_draws_of_some_cells_tally_as_rounds_of_all_cells(correction):
     schedule = Schedule("n_surrogates", 99, correction, 0)
     values = np.abs(noise(schedule.total, 2, 6)) * np.arange(1, 7)
     values[0] *= 2
-    whole, parts = Tally((2, 6), schedule), Tally((2, 6), schedule)
+    whole = Tally((2, 6), schedule)
+    parts = Tally((2, 6), schedule)
     rounds = np.split(values, [1, 1 + schedule.n_pilots])
     for role, draws in zip(("observed", "pilot", "null"), rounds, strict=True):
         if len(draws):
