@@ -39,6 +39,11 @@ def load(array: np.ndarray, start: int) -> Vector:
     return array[start : start + VECTOR_BYTES // array.itemsize].copy()
 
 
+def load_four(array: np.ndarray, start: int) -> Vector:
+    """Read a vector of four lanes, for work that has no use for more on any CPU."""
+    return array[start : start + 4].copy()
+
+
 def store(array: np.ndarray, start: int, vector: Vector) -> None:
     """Write a vector to a flat array."""
     array[start : start + len(vector)] = vector
@@ -76,10 +81,10 @@ def above(first: Vector, second: Vector) -> Vector:
 
 
 class _VectorType(types.Type):
-    def __init__(self, dtype: Any) -> None:
+    def __init__(self, dtype: Any, lanes: int | None = None) -> None:
         self.dtype = dtype
-        self.lanes = 8 * VECTOR_BYTES // dtype.bitwidth
-        super().__init__(f"Vector({dtype})")
+        self.lanes = lanes or 8 * VECTOR_BYTES // dtype.bitwidth
+        super().__init__(f"Vector({dtype}, {self.lanes})")
 
 
 @register_model(_VectorType)
@@ -95,7 +100,7 @@ def _compiles(function: Any, arguments: tuple[type, ...], result: Any) -> Any:
     def infer(a: Any, b: Any = None, c: Any = None, d: Any = None) -> Any:
         given = [each for each in (a, b, c, d) if each is not None]
         if len(given) == len(arguments) and all(map(isinstance, given, arguments)):
-            return result(_VectorType(a.dtype))
+            return result(a if isinstance(a, _VectorType) else _VectorType(a.dtype))
         return None
 
     type_callable(function)(lambda context: infer)
@@ -128,9 +133,25 @@ def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.load(_pointer(context, builder, signature, args, 1), align=1)
 
 
+def _pointer_to(
+    vector: Any, context: Any, builder: Any, signature: Any, args: Any
+) -> Any:
+    """Point at ``array[start:]`` as a vector of any width."""
+    return builder.bitcast(
+        _pointer(context, builder, signature, args, 1), vector.as_pointer()
+    )
+
+
+@_compiles(load_four, _PLACE, lambda vector: _VectorType(vector.dtype, 4))
+def _load_four(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    vector = context.get_value_type(signature.return_type)
+    return builder.load(_pointer_to(vector, context, builder, signature, args), align=1)
+
+
 @_compiles(store, (*_PLACE, _VectorType), lambda vector: types.none)
 def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    builder.store(args[2], _pointer(context, builder, signature, args, 1), align=1)
+    place = _pointer_to(args[2].type, context, builder, signature, args)
+    builder.store(args[2], place, align=1)
     return context.get_dummy_value()
 
 

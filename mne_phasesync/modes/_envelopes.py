@@ -6,7 +6,7 @@ Sums are packed, of shape (pack, time * LANES): a pack interleaves LANES channel
 import numpy as np
 
 from .._utils.jit import kernel
-from ..measures._simd import load, store
+from ..measures._simd import load_four, store
 from ._splines import (
     LANES,
     PIECE,
@@ -53,8 +53,8 @@ def _accumulate(
         lower = evaluate(below, j, start + t - knots[1][np.uint64(j)])
         at = t * LANES
         gap = upper - lower
-        store(total, at, load(total, at) + (upper + lower))
-        store(squares, at, load(squares, at) + gap * gap)
+        store(total, at, load_four(total, at) + (upper + lower))
+        store(squares, at, load_four(squares, at) + gap * gap)
 
 
 @kernel()

@@ -13,7 +13,7 @@ from ._settings import LONGEST_SHORT, MAX_SIFTS, Progress, Settings
 from ._splines import LANES, subtract_packed
 
 _GROUP_WORK = 2**19  # samples x channels x axes that are worth handing to a thread
-_TILE = 2**12  # samples whose splines stay in the cache, however long the signal
+_TILE = 2**13  # samples whose splines stay in the cache, however long the signal
 
 
 def count_groups(n_channels: int, n_times: int, n_directions: int) -> int:

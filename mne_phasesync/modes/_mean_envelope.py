@@ -9,7 +9,7 @@ of the distance, so it starts afresh at regular anchors, from the exact coeffici
 import numpy as np
 
 from .._utils.jit import kernel
-from ..measures._simd import fill, load, store
+from ..measures._simd import fill, load_four, store
 from ._splines import (
     LANES,
     PIECE,
@@ -40,7 +40,7 @@ def _anchor_spacing(envelopes: list[np.ndarray]) -> int:
 
 @kernel(inline="always")
 def _add(array: np.ndarray, at: int, vector: np.ndarray) -> None:
-    store(array, at, load(array, at) + vector)
+    store(array, at, load_four(array, at) + vector)
 
 
 @kernel()
@@ -51,7 +51,7 @@ def _add_jumps(
     stop = start + jumps.size // LANES
     for k in range(np.searchsorted(knots, start + 1), np.searchsorted(knots, stop)):
         at = PIECE * k + 3 * LANES
-        jump = load(cubics, at) - load(cubics, at - PIECE)
+        jump = load_four(cubics, at) - load_four(cubics, at - PIECE)
         _add(jumps, (knots[k] - start) * LANES, jump)
 
 
@@ -66,9 +66,9 @@ def _add_anchors(
         while knots[np.uint64(piece + 1)] <= t:
             piece += 1
         offset = t - knots[np.uint64(piece)]
-        slope = load(cubics, PIECE * piece + LANES)
-        bend = load(cubics, PIECE * piece + 2 * LANES)
-        twist = load(cubics, PIECE * piece + 3 * LANES)
+        slope = load_four(cubics, PIECE * piece + LANES)
+        bend = load_four(cubics, PIECE * piece + 2 * LANES)
+        twist = load_four(cubics, PIECE * piece + 3 * LANES)
         u = fill(twist, offset)
         bend_here = bend + fill(twist, 3) * twist * u
         at = PIECE * anchor
@@ -83,10 +83,10 @@ def _integrate(anchors: np.ndarray, spacing: int, jumps: np.ndarray) -> None:
     """Replace the jumps by the values of the spline."""
     n_times = jumps.size // LANES
     for anchor in range(anchors.size // PIECE):
-        value = load(anchors, PIECE * anchor)
-        slope = load(anchors, PIECE * anchor + LANES)
-        bend = load(anchors, PIECE * anchor + 2 * LANES)
-        twist = load(anchors, PIECE * anchor + 3 * LANES)
+        value = load_four(anchors, PIECE * anchor)
+        slope = load_four(anchors, PIECE * anchor + LANES)
+        bend = load_four(anchors, PIECE * anchor + 2 * LANES)
+        twist = load_four(anchors, PIECE * anchor + 3 * LANES)
         first = anchor * spacing
         store(jumps, first * LANES, value)
         for t in range(first + 1, min(first + spacing, n_times)):
@@ -94,7 +94,7 @@ def _integrate(anchors: np.ndarray, spacing: int, jumps: np.ndarray) -> None:
             value = value + (slope + (bend + twist))
             slope = slope + (bend + bend_ahead)
             bend = bend_ahead
-            twist = twist + load(jumps, t * LANES)
+            twist = twist + load_four(jumps, t * LANES)
             store(jumps, t * LANES, value)
 
 

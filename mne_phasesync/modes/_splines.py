@@ -7,10 +7,10 @@ a spline is four such vectors: its coefficients, from the constant to the cubic.
 import numpy as np
 
 from .._utils.jit import kernel
-from ..measures._simd import VECTOR_BYTES, fill, load, store
+from ..measures._simd import fill, load_four, store
 from ._knots import SPARE_KNOTS
 
-LANES = VECTOR_BYTES // 8
+LANES = 4  # wider vectors slow down a pair of channels, and gain nothing on many
 PIECE = 4 * LANES
 # A knot's pull on a spline at least halves at each further knot: past these it is rounding.
 _HALO_KNOTS = 52
@@ -67,14 +67,14 @@ def fit(
     The forward sweep of the tridiagonal solve parks its terms where the coefficients go.
     """
     _gather(pack, knots, cubics)
-    value = load(cubics, 0)
+    value = load_four(cubics, 0)
     zero = slope = side = fill(value, 0)
     three = fill(value, 3)
     third = fill(value, 1 / 3)
     carry = 0.0
     for k in range(knots.size - 1):
         at = PIECE * k
-        ahead = load(cubics, at + PIECE)
+        ahead = load_four(cubics, at + PIECE)
         slope_ahead = (ahead - value) * fill(zero, factors[k, 1])
         side = three * (slope_ahead - slope) - side * fill(zero, carry)
         store(cubics, at + LANES, slope_ahead)
@@ -86,10 +86,10 @@ def fit(
     for k in range(knots.size - 2, -1, -1):
         at = PIECE * k
         width = factors[k, 0]
-        bend = load(cubics, at + 2 * LANES)
+        bend = load_four(cubics, at + 2 * LANES)
         bend = bend - bend_ahead * fill(zero, width * factors[k, 2])
         sag = (bend + bend + bend_ahead) * third * fill(zero, width)
-        store(cubics, at + LANES, load(cubics, at + LANES) - sag)
+        store(cubics, at + LANES, load_four(cubics, at + LANES) - sag)
         store(cubics, at + 2 * LANES, bend)
         twist = (bend_ahead - bend) * third * fill(zero, factors[k, 1])
         store(cubics, at + 3 * LANES, twist)
@@ -100,11 +100,11 @@ def fit(
 def evaluate(cubics: np.ndarray, piece: int, offset: int) -> np.ndarray:
     """Return the vector of a piece's values, ``offset`` samples after its knot."""
     at = PIECE * piece
-    value = load(cubics, at + 3 * LANES)
+    value = load_four(cubics, at + 3 * LANES)
     u = fill(value, offset)
-    value = value * u + load(cubics, at + 2 * LANES)
-    value = value * u + load(cubics, at + LANES)
-    return value * u + load(cubics, at)
+    value = value * u + load_four(cubics, at + 2 * LANES)
+    value = value * u + load_four(cubics, at + LANES)
+    return value * u + load_four(cubics, at)
 
 
 @kernel()
