@@ -7,7 +7,7 @@ from .._utils.jit import kernel
 FEWEST_EXTREMA = 3  # with fewer there is no whole cycle
 _MIRRORED = 2  # extrema reflected beyond each end
 SPARE_KNOTS = 2 * _MIRRORED + 3
-_PROJECTED = 512  # samples that stay in the fastest cache while channels are added
+_PROJECTED = 1024  # samples that stay in the fastest cache while channels are added
 
 # The slope from one sample to the next is a byte, so that a word holds eight.
 _LEVEL = 0

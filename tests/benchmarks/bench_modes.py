@@ -96,9 +96,12 @@ def growth(rounds=5):
     times = {n: [] for n in raws}
     for _ in range(rounds):
         for n, raw in raws.items():
+            # Without repeats, a lucky moment would favour the short ones.
+            repeats = min(10, max(1, 10**5 // n))
             start = time.process_time()
-            mps.compute_modes(raw, "bivariate")
-            times[n].append(time.process_time() - start)
+            for _ in range(repeats):
+                mps.compute_modes(raw, "bivariate")
+            times[n].append((time.process_time() - start) / repeats)
     for n in raws:
         if 10 * n in raws:
             short = min(times[n])
