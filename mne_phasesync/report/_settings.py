@@ -19,6 +19,7 @@ from ..channels._montages import Montage, as_montage
 from ..decomposition import Morlet
 from ..decomposition._bands import BANDS, band_edges
 from ..decomposition._morlet import envelope_widths
+from ..measures import Measure
 from ..measures._needs import allows_thinning
 from ._positions import read_positions
 from ._reference import KEYWORDS
@@ -85,7 +86,7 @@ class Settings:
         count = ceil(band.high - band.low) + 1
         return Morlet(np.linspace(band.low, band.high, count), self.n_cycles)
 
-    def thins(self, measure: measures.Measure, over: str) -> bool:
+    def thins(self, measure: Measure, over: str) -> bool:
         """Tell whether a measure's observations are thinned."""
         return self.thin and over == "time" and allows_thinning(measure)
 

@@ -2,7 +2,8 @@
 
 Given the folder of an earlier checkout (see ``bench_release``), it runs the command of
 both with two jobs, in turns: the built-in report with an empty cache of compiled code,
-the same again, and a resting recording.
+the same again, and a resting recording. It compares no values, since the first release
+averaged its simulation over time, where later ones average over trials.
 
 Without one, it compares studies of 2 and of 20 recordings. Half have 3 minutes and half
 1, in both studies. The larger also compares the halves, which two recordings cannot.
@@ -20,7 +21,6 @@ from pathlib import Path
 
 import mne
 import numpy as np
-import pandas as pd
 
 from tests.benchmarks.timing import in_fresh_process
 from tests.helpers import noise
@@ -74,15 +74,13 @@ def compare_sizes(folder):
 
 
 def run_command(checkout, files, cache, out):
-    """Return the seconds on the clock and of CPU, and the table's values."""
+    """Return the seconds on the clock and of CPU, that of helpers included."""
     env = os.environ | {"PYTHONPATH": str(checkout), "NUMBA_CACHE_DIR": str(cache)}
     command = [sys.executable, "-m", "mne_phasesync", "report", *files]
     command += ["--out", out, "--n-jobs", "2"]
     start = np.array([time.perf_counter(), sum(os.times()[2:4])])
     subprocess.run(command, cwd=checkout, env=env, check=True, capture_output=True)
-    seconds = [time.perf_counter(), sum(os.times()[2:4])] - start
-    table = pd.read_csv(Path(out, "results.csv"))
-    return seconds, table.set_index(list(table.columns[:-1]))["value"]
+    return [time.perf_counter(), sum(os.times()[2:4])] - start
 
 
 def compare_checkouts(folder, earlier):
@@ -93,17 +91,16 @@ def compare_checkouts(folder, earlier):
         "3 minutes of rest": [recordings(folder)[0].resolve()],
     }
     for name, files in work.items():
-        (now, ours), (before, theirs) = (
+        now, before = (
             run_command(
                 each, files, folder / f"cache{at}", tempfile.mkdtemp(dir=folder)
             )
             for at, each in enumerate(checkouts)
         )
-        gap = (ours - theirs).xs("plv", level="analysis").abs().max()
         print(
             f"{name:<22}{now[0]:5.1f} s against {before[0]:5.1f} s, "
             f"{now[0] / before[0]:.2f} of the time; CPU {now[1]:.1f} s against "
-            f"{before[1]:.1f} s; gap in PLV {gap:.0e}",
+            f"{before[1]:.1f} s",
             flush=True,
         )
 
