@@ -14,6 +14,7 @@ _PROBED_ROWS = 16
 _LEAST_SHARED = 4  # samples, to compare
 _MOST_SHARED = 128
 _ROUNDING = 1e-6
+_UNRELATED = 0.2
 _SAME = 0.9  # the correlation of samples that two epochs share, after any baseline
 
 
@@ -79,18 +80,20 @@ def _agreement(signals: Signals, onsets: np.ndarray) -> float:
     ranks = np.lexsort((lags[usable], misfits[usable].round(2)))
     probed = usable[ranks[:_PROBED_PAIRS]]
 
-    def compare(ahead: int) -> np.ndarray:
-        pairs = order[np.column_stack([probed, (probed + ahead) % len(order)])]
-        return np.array(list(map(partial(_products, signals), pairs, lags[probed])))
+    def compare(firsts: np.ndarray, ahead: int = 1) -> np.ndarray:
+        pairs = order[np.column_stack([firsts, (firsts + ahead) % len(order)])]
+        return np.array(list(map(partial(_products, signals), pairs, lags[firsts])))
 
-    shared = _median_ratio(*compare(1).real.sum(axis=0))
+    if _median_ratio(*compare(probed[:2]).real.sum(axis=0)) < _UNRELATED:
+        return 0.0  # the usual case of made-up events, told at a quarter of the cost
+    shared = _median_ratio(*compare(probed).real.sum(axis=0))
     # A coefficient can be turned to a time between samples, and a sample cannot.
     slack = 0.0 if isinstance(signals.reader, TFRReader) else misfits[probed].mean()
     if shared <= _SAME * (1 - slack):
         return 0.0
     # An evoked response or a steady rhythm makes separate epochs match too, but then a
     # distant epoch matches as well as the next one does.
-    distant = _median_ratio(*np.abs(compare(1 + len(order) // 2)).sum(axis=0))
+    distant = _median_ratio(*np.abs(compare(probed, 1 + len(order) // 2)).sum(axis=0))
     needed = distant + (1 - distant) * (1 - slack) / 2
     return shared if shared > needed + _ROUNDING else 0.0
 

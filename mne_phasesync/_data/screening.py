@@ -101,11 +101,10 @@ def _lost_data(
     """
     least = max(_BLANK_SECONDS * signals.sfreq, _CONSTANT_SAMPLES)
     cuts = ends - {0, signals.n_times}
+    merged = subtract(0, signals.n_times, subtract(0, signals.n_times, blanks))
     return [
         (start, stop)
-        for start, stop in subtract(
-            0, signals.n_times, subtract(0, signals.n_times, blanks)
-        )
+        for start, stop in merged
         if stop - start < _shortest_constant(signals)
         and (stop - start >= least or cuts & {start, stop})
     ]
