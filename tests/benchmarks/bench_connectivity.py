@@ -1,6 +1,10 @@
-"""compute_connectivity against its peers, and against the machine's floor."""
+"""compute_connectivity against its peers, and against the machine's floor.
+
+Name some of the parts at the end of this file to run only those.
+"""
 
 import os
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -18,17 +22,20 @@ from tests import reference
 from tests.benchmarks.timing import best_time, in_fresh_process, report, take_turns
 from tests.helpers import make_epochs, noise
 
-SFREQ, FREQS = 250, np.array([10.0, 15.0, 20.0, 30.0])
+SFREQ = 250
+FREQS = np.array([10.0, 15.0, 20.0, 30.0])
 DATA = noise(30, 64, 1000)
 EPOCHS = make_epochs(DATA, SFREQ)
 BELOW = np.tril_indices(64, -1)
 MORLET = mps.Morlet(FREQS, detrend=None)
+FAST_SFREQ = 2000
+MANY_FREQS = np.arange(8.0, 31.0, 2.0)
 TOLERANCE = {"float64": 1e-8, "float32": 1e-3}
 
 
-def ours(method, inst=EPOCHS, morlet=MORLET, **options):
+def ours(method, inst=EPOCHS, decomposition=MORLET, **options):
     call = partial(
-        mps.compute_connectivity, inst, method, morlet, edges="keep", n_jobs=2
+        mps.compute_connectivity, inst, method, decomposition, edges="keep", n_jobs=2
     )
     return partial(call, **options)
 
@@ -56,31 +63,133 @@ def floor(dtype, result_shape):
     return ffts, pairs, write
 
 
-def against_mne_connectivity(over, method, targets):
+def peer(method, over, inst=EPOCHS, freqs=FREQS):
     if over == "time":
-        call = partial(
-            spectral_connectivity_time, EPOCHS, FREQS, method, mode="cwt_morlet"
+        return partial(
+            spectral_connectivity_time, inst, freqs, method, mode="cwt_morlet"
         )
-    else:
-        call = partial(
-            spectral_connectivity_epochs,
-            EPOCHS,
-            method=method,
-            mode="cwt_morlet",
-            cwt_freqs=FREQS,
-        )
+    return partial(
+        spectral_connectivity_epochs,
+        inst,
+        method=method,
+        mode="cwt_morlet",
+        cwt_freqs=freqs,
+    )
+
+
+def below_diagonal(con):
+    """Return the pairs that mne-connectivity computes."""
+    below = np.tril_indices(con.n_nodes, -1)
+    dense = con.get_data("dense")
+    return dense[:, *below] if con.is_epoched else dense[below]
+
+
+def against_mne_connectivity(over, method, targets):
     calls = {dtype: ours(method, over=over, dtype=dtype) for dtype in targets}
-    best = take_turns({"peer": call, **calls})
-    peer, expected = best["peer"]
-    below = (slice(None), *BELOW) if over == "time" else BELOW
+    best = take_turns({"peer": peer(method, over), **calls}, rounds=2, seconds=2)
+    theirs, expected = best["peer"]
     for dtype, target in targets.items():
         seconds, con = best[dtype]
-        found = con.get_data("dense")[below]
-        assert_allclose(found, expected.get_data("dense")[below], atol=TOLERANCE[dtype])
+        assert_allclose(
+            below_diagonal(con), below_diagonal(expected), atol=TOLERANCE[dtype]
+        )
         parts = floor(dtype, con.shape)
         terms = " + ".join(f"{1e3 * part:.0f}" for part in parts)
         note = f"floor {terms} ms, {seconds / sum(parts):.1f} times it"
-        report(f"{method} over {over}, {dtype}", seconds, peer, target, note)
+        report(f"{method} over {over}, {dtype}", seconds, theirs, target, note)
+
+
+def wavelets():
+    for method in "plv", "wpli":
+        against_mne_connectivity("time", method, {"float64": 50, "float32": 80})
+        against_mne_connectivity("trials", method, {"float64": 30, "float32": 45})
+
+
+def compare(work, own_call, peer_call, target):
+    best = take_turns({"peer": peer_call, "ours": own_call}, rounds=1, seconds=3)
+    (theirs, expected), (seconds, con) = best.values()
+    assert_allclose(below_diagonal(con), below_diagonal(expected), atol=1e-8)
+    report(work, seconds, theirs, target)
+
+
+def multitaper():
+    epochs = make_epochs(noise(100, 64, 1000), SFREQ)
+    tapers = mps.Multitaper(2, 45, detrend=0)
+    for method in "coh", "plv", "wpli":
+        compare(
+            f"{method}, multitaper",
+            ours(method, epochs, tapers, over="trials"),
+            partial(
+                spectral_connectivity_epochs, epochs, method=method, fmin=2, fmax=45
+            ),
+            20,
+        )
+
+
+def dense_caps():
+    """256 channels, with fewer data, since the peer's time grows with the pairs."""
+    for over, shape, target in (
+        ("time", (4, 256, 500), 50),
+        ("trials", (16, 256, 250), 30),
+    ):
+        epochs = make_epochs(noise(*shape), SFREQ)
+        own_call = ours("plv", epochs, over=over)
+        compare(
+            f"plv over {over}, {shape}", own_call, peer("plv", over, epochs), target
+        )
+
+
+def thinned():
+    epochs = make_epochs(noise(30, 64, 4000), FAST_SFREQ)
+    own_call = ours("plv", epochs, mps.Morlet(MANY_FREQS, detrend=None), over="time")
+    calls = {
+        "peer": peer("plv", "time", epochs[:3], MANY_FREQS),
+        "exact": own_call,
+        "thin": partial(own_call, thin=True),
+    }
+    best = take_turns(calls, rounds=2, seconds=2)
+    (theirs, expected), (exact, con), (thin, rough) = best.values()
+    assert_allclose(below_diagonal(con)[:3], below_diagonal(expected), atol=1e-8)
+    note = "peer timed on 3 epochs of 30"
+    report("plv over time at 2,000 Hz", exact, 10 * theirs, 50, note)
+    report("the same, thinned", thin, 10 * theirs, 250, note)
+    report("thinned against exact", thin, exact, 5, thinning_error(con, rough))
+
+
+def thinned_with_drift():
+    """The default padding, on data whose ends have to be continued."""
+    epochs = make_epochs(noise(30, 64, 4000).cumsum(axis=-1), FAST_SFREQ)
+    call = ours("plv", epochs, mps.Morlet(MANY_FREQS), over="time", edges="drop")
+    best = take_turns({"exact": call, "thin": partial(call, thin=True)}, rounds=2)
+    (exact, con), (thin, rough) = best.values()
+    report("the same on random walks", thin, exact, 5, thinning_error(con, rough))
+
+
+def thinning_error(exact, rough):
+    error = np.sqrt(np.mean((below_diagonal(exact) - below_diagonal(rough)) ** 2))
+    assert error < 2e-3
+    return f"error {error:.1e} rms"
+
+
+def decimated():
+    data = noise(30, 64, 4000)
+    morlet = mps.Morlet(MANY_FREQS, detrend=None)
+    call = ours("plv", make_epochs(data, FAST_SFREQ), morlet, over="trials", decim=40)
+    spectra = fft.fft(data)  # without the padding that a convolution would need
+
+    def invert(spectrum):
+        for _ in MANY_FREQS:
+            fft.ifft(spectrum)
+
+    with ThreadPoolExecutor(2) as pool:
+        calls = {"ffts": lambda: list(pool.map(invert, spectra)), "ours": call}
+        (ffts, _), (seconds, con) = take_turns(calls, rounds=3).values()
+    z = mne.time_frequency.tfr_array_morlet(
+        data[:, :2], FAST_SFREQ, MANY_FREQS, decim=40
+    )
+    expected = np.abs(np.mean(np.exp(1j * np.angle(z[:, 0] / z[:, 1])), axis=0))
+    assert_allclose(con.get_data("dense")[0, 1], expected, atol=1e-8)
+    report("decim=40 against bare inverse FFTs", seconds, ffts, 1)
 
 
 def against_hypyp(method):
@@ -92,10 +201,10 @@ def against_hypyp(method):
         )
 
     best = take_turns({"peer": call, "ours": ours(method, over="time")})
-    (peer, expected), (seconds, con) = best.values()
+    (theirs, expected), (seconds, con) = best.values()
     found = con.get_data("dense").transpose(3, 0, 1, 2)
     assert_allclose(found[..., *BELOW], expected[..., *BELOW], atol=1e-8)
-    report(f"{method} over time against HyPyP", seconds, peer, 5)
+    report(f"{method} over time against HyPyP", seconds, theirs, 5)
 
 
 def _gma_of_pair(x, y):
@@ -115,7 +224,7 @@ def gma():
         windows = z.reshape(2, 129, 4, 114).transpose(0, 2, 1, 3).reshape(8, 129, 114)
         return [[[_gma_of_pair(x, y) for y in rows] for x in rows] for rows in windows]
 
-    peer, expected = best_time(call, 1)
+    theirs, expected = best_time(call, 1)
     morlet = mps.Morlet([60], detrend=None)
     seconds, con = best_time(
         ours(
@@ -130,7 +239,7 @@ def gma():
     )
     found = con.get_data("dense")[:, :, :, 0].transpose(0, 3, 1, 2)
     assert_allclose(found.reshape(8, 129, 129), expected, atol=1e-12)
-    report("gma, 129 channels, 8 windows", seconds, peer, 30)
+    report("gma, 129 channels, 8 windows", seconds, theirs, 30)
 
 
 def entropy():
@@ -147,13 +256,13 @@ def entropy():
             for i, j in zip(*BELOW, strict=True)
         ]
 
-    peer, expected = best_time(call, 1)
+    theirs, expected = best_time(call, 1)
     seconds, con = best_time(
         ours("entropy", over="time", window=512 / SFREQ, step=64 / SFREQ), 8
     )
     assert_allclose(con.get_data("dense")[0][BELOW], expected, atol=1e-10)
     note = "peer timed on one epoch of 30"
-    report("entropy, windows of 512 stepped by 64", seconds, 30 * peer, 50, note)
+    report("entropy, windows of 512 stepped by 64", seconds, 30 * theirs, 50, note)
 
 
 def first_call():
@@ -173,11 +282,13 @@ def first_call():
         )
 
 
+def hypyp():
+    for method in "plv", "wpli":
+        against_hypyp(method)
+
+
 if __name__ == "__main__":
-    for name in ("plv", "wpli"):
-        against_mne_connectivity("time", name, {"float64": 40, "float32": 70})
-        against_mne_connectivity("trials", name, {"float64": 20, "float32": 35})
-        against_hypyp(name)
-    gma()
-    entropy()
-    first_call()
+    parts = wavelets, multitaper, dense_caps, thinned, thinned_with_drift, decimated
+    for part in *parts, hypyp, gma, entropy, first_call:
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
