@@ -90,8 +90,8 @@ DOCS = {
     Seconds from one window to the next. By default, ``window``.""",
     "thin": """thin : bool
     Over time, whether to take observations only as often as the band changes. That is
-    several times as fast at high sampling rates, and moves values by less than 0.002
-    (root mean square). See :ref:`thinning`.""",
+    several times as fast at high sampling rates, and on EEG moves values by less than
+    0.002 (root mean square). See :ref:`thinning`.""",
     "tmin_tmax": """tmin, tmax : float | None
     The time range in seconds, which is cut after the transform.""",
     "verbose": "verbose : bool | str | int | None\n    The log level, as in MNE.",

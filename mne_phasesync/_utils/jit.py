@@ -9,6 +9,9 @@ import numba
 
 from .sources import source_digest
 
+# For a kernel's small parts. They are compiled into it, and cached with it.
+inline = numba.njit(forceinline=True, error_model="numpy")
+
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Compile a function on first use, free of the GIL and cached where possible.

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from .._data.door import require_waveform
 from .._data.pairs import Pairs, choose_pairs
 from .._data.signals import Signals
 from .._data.windows import make_windows
@@ -17,8 +16,7 @@ from .._utils.checks import check_dtype
 from .._utils.log import verbosity, warn_if_unused
 from .._utils.threads import Workers
 from ..decomposition._coefficients import Coefficients, lengths_of
-from ..decomposition._decompose import decompose, require_convolution
-from ..decomposition._isolated import Isolated
+from ..decomposition._decompose import decompose, decompose_each
 from ..measures._base import describe
 from ..measures._evaluator import Evaluator
 from ..measures._needs import delays_of, precision_for
@@ -138,9 +136,7 @@ class Job:
             return self._decomposer(signals, dtype)
         decomposition = self.request.decomposition
         if self.request.edges == "isolate":
-            require_waveform(signals.reader, "edges='isolate'")
-            convolution = require_convolution(decomposition)
-            return Isolated(signals, convolution, self.windows, dtype)
+            return decompose_each(signals, decomposition, self.windows, dtype)
         return decompose(
             signals,
             decomposition,

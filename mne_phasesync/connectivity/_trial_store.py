@@ -31,9 +31,8 @@ class TrialStore:
         n_trials = len(coefficients.signals.segments)
         shape = len(coefficients.scale), n_trials, coefficients.n_tapers
         room = STORE_BYTES // (prod(shape) * coefficients.dtype.itemsize)  # in samples
-        halo = coefficients.halo
-        padded = min(longest[-1] - longest[0] + 2 * halo, n_times + min(halo, n_times))
-        self._keeps_spectra = padded <= min(room, (n_freqs - 1) * len(longest))
+        kept = coefficients.count_kept(longest[-1] + 1 - longest[0])
+        self._keeps_spectra = kept <= min(room, (n_freqs - 1) * len(longest))
         together = (
             1 if self._keeps_spectra else np.clip(room // len(longest), 1, n_freqs)
         )

@@ -89,6 +89,10 @@ class Coefficients(ABC):
         """The samples whose blocks a thread may hold at once."""
         return self.block_length
 
+    def count_kept(self, length: int) -> int:
+        """Bound the complex numbers that a block of so many samples keeps for a row."""
+        return length
+
     def cut(self, start: int, stop: int) -> Iterator[tuple[int, int]]:
         """Cut a stretch into blocks that hold each of its observations once."""
         return blocks(start, stop, self.block_length)

@@ -72,6 +72,14 @@ class Convolved(Coefficients):
         correlations = map(_autocorrelation, self.kernels)
         return np.array(list(map(count_independent, correlations, lengths)))
 
+    def count_kept(self, length: int) -> int:
+        """Count half a spectrum, or four halves where each end may be continued."""
+        read = length + 2 * self.halo
+        if not self._pads:
+            return min(read, 2 * self.signals.n_times) // 2
+        read = min(max(read, self._padding.length), self.signals.n_times)
+        return 2 * (read + 2 * self.halo)
+
     def warn_if_short(self) -> None:
         """Warn if the edge zones of some frequency leave no sample between them."""
         if 2 * self.edges.max() >= self.signals.longest:

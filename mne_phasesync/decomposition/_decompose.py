@@ -3,12 +3,15 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .._data.door import require_waveform
 from .._data.history import warn_outside_pass_band
 from .._data.signals import Signals
 from .._data.tfr import TFRReader
+from .._data.windows import Windows
 from ._base import Convolution, Decomposition, Spectral
 from ._coefficients import Coefficients
 from ._convolved import Convolved
+from ._isolated import Isolated
 from ._precomputed import Precomputed
 from ._thinned import Thinned
 from ._welch import Welch
@@ -60,6 +63,18 @@ def decompose(
             f"{type(decomposition).__name__} a segment, in seconds."
         )
     return _checked(Welch(signals, decomposition, int(np.max(lengths)), dtype))
+
+
+def decompose_each(
+    signals: Signals,
+    decomposition: Decomposition | None,
+    windows: Windows,
+    dtype: DTypeLike,
+) -> Coefficients:
+    """Return coefficients that each come from their own window alone."""
+    require_waveform(signals.reader, "edges='isolate'")
+    convolution = require_convolution(decomposition)
+    return _checked(Isolated(signals, convolution, windows, dtype))
 
 
 def _checked(coefficients: Coefficients) -> Coefficients:

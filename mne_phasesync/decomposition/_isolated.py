@@ -66,9 +66,18 @@ class Isolated(Coefficients):
 
         return Block(one_frequency, len(self.freqs))
 
+    def count_kept(self, length: int) -> int:
+        """Add up what each window keeps."""
+        n_windows = length // self._windows.step + 2
+        return n_windows * self._inner.count_kept(self._windows.length)
+
     def count_independent(self, lengths: np.ndarray) -> np.ndarray:
         """Count as for any data of a window's length."""
         return self._inner.count_independent(lengths)
+
+    def warn_if_drift_leaks(self) -> None:
+        """Judge by the first window."""
+        self._inner.warn_if_drift_leaks()
 
     def warn_if_short(self) -> None:
         """Warn of what isolating costs, whatever the windows' length."""

@@ -49,6 +49,10 @@ class Paired(Coefficients):
             parts.append(coefficients.compute(segments, start, stop, own).map(change))
         return Block.join(parts, axis=1)
 
+    def count_kept(self, length: int) -> int:
+        """Let the side that keeps more decide."""
+        return max(side.coefficients.count_kept(length) for side in self._sides)
+
     def count_independent(self, lengths: np.ndarray) -> np.ndarray:
         """Let the slower side decide."""
         counts = [side.coefficients.count_independent(lengths) for side in self._sides]

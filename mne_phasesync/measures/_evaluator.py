@@ -10,8 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._data.pairs import Pairs
 from .._data.windows import count_steps
 from .._utils.memory import BLOCK_VALUES, HELD_VALUES, blocks
+from .._utils.simd import VECTOR_BYTES
 from ._base import Band, Measure, SumMeasure
-from ._simd import VECTOR_BYTES
 from ._sums import Observations, Sum, Totals
 
 Sums = dict[Sum, np.ndarray]

@@ -10,13 +10,12 @@ from functools import cache
 from math import prod
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._data.pairs import Pairs
-from .._utils.jit import kernel
-from ._simd import (
+from .._utils.jit import inline, kernel
+from .._utils.simd import (
     VECTOR_BYTES,
     above,
     add_lanes,
@@ -166,9 +165,6 @@ def _compile(term: int, tapered_form: int = -1) -> Callable[..., None]:
     return kernel()(sum_tiles)
 
 
-_inline = numba.njit(forceinline=True, error_model="numpy")
-
-
 @kernel()
 def _pack(
     z: np.ndarray,
@@ -220,12 +216,12 @@ def _pack(
         _keep(sums, len(out) - layout.n_channels + channel, place, (power, total))
 
 
-@_inline
+@inline
 def _filled(packed: np.ndarray, value: float) -> Any:
     return fill(load(packed, 0), value)
 
 
-@_inline
+@inline
 def _in_form(form: int, z: Any, packed: np.ndarray) -> Any:
     re, im = z
     if form == UNIT:
@@ -239,7 +235,7 @@ def _in_form(form: int, z: Any, packed: np.ndarray) -> Any:
     return re, im
 
 
-@_inline
+@inline
 def _sum_tile(term: int, packed: np.ndarray, starts: Any, first: int, stop: int) -> Any:
     """Return the sums of two seeds against two targets, over some steps."""
     lanes = VECTOR_BYTES // packed.itemsize
@@ -258,7 +254,7 @@ def _sum_tile(term: int, packed: np.ndarray, starts: Any, first: int, stop: int)
     return a, b, c, d
 
 
-@_inline
+@inline
 def _sum_tapered_tile(
     term: int, form: int, packed: np.ndarray, starts: Any, count: int, n_tapers: int
 ) -> Any:
@@ -272,12 +268,12 @@ def _sum_tapered_tile(
     return a, b, c, d
 
 
-@_inline
+@inline
 def _at(packed: np.ndarray, start: int, lanes: int) -> Any:
     return load(packed, start), load(packed, start + lanes)
 
 
-@_inline
+@inline
 def _add_product(term: int, sums: Any, x: Any, y: Any, packed: np.ndarray) -> Any:
     if term == CROSS:  # in this order, each product fuses with a sum
         return sums[0] + x[0] * y[0] + x[1] * y[1], sums[1] + x[1] * y[0] - x[0] * y[1]
@@ -285,7 +281,7 @@ def _add_product(term: int, sums: Any, x: Any, y: Any, packed: np.ndarray) -> An
     return _add_term(term, sums, (imag, imag), packed)  # the others ignore Re S
 
 
-@_inline
+@inline
 def _add_term(term: int, sums: Any, spectrum: Any, packed: np.ndarray) -> Any:
     first, second = sums
     real, imag = spectrum
@@ -300,7 +296,7 @@ def _add_term(term: int, sums: Any, spectrum: Any, packed: np.ndarray) -> Any:
     return first + sign, second + abs(imag)
 
 
-@_inline
+@inline
 def _keep(sums: np.ndarray, row: int, place: Any, new: Any) -> None:
     """Add to a row's two sums, or begin them. A row below 0 is not wanted."""
     per_row, column, by_entry, begins = place

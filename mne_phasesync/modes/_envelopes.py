@@ -6,7 +6,7 @@ Sums are packed, of shape (pack, time * LANES): a pack interleaves LANES channel
 import numpy as np
 
 from .._utils.jit import kernel
-from ..measures._simd import load_four, store
+from .._utils.simd import load_four, store
 from ._splines import (
     LANES,
     PIECE,

@@ -9,7 +9,7 @@ of the distance, so it starts afresh at regular anchors, from the exact coeffici
 import numpy as np
 
 from .._utils.jit import kernel
-from ..measures._simd import fill, load_four, store
+from .._utils.simd import fill, load_four, store
 from ._splines import (
     LANES,
     PIECE,

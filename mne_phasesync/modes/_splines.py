@@ -7,7 +7,7 @@ a spline is four such vectors: its coefficients, from the constant to the cubic.
 import numpy as np
 
 from .._utils.jit import kernel
-from ..measures._simd import fill, load_four, store
+from .._utils.simd import fill, load_four, store
 from ._knots import SPARE_KNOTS
 
 LANES = 4  # wider vectors slow down a pair of channels, and gain nothing on many

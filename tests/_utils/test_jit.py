@@ -78,7 +78,7 @@ def test_a_process_that_outlives_an_upgrade_leaves_no_old_code_for_the_new(insta
 
 def test_the_pair_kernel_rests_on_the_vectors_and_not_on_the_plots():
     sources = reachable_sources(PACKAGE / "measures" / "_products.py")
-    assert PACKAGE / "measures" / "_simd.py" in sources
+    assert PACKAGE / "_utils" / "simd.py" in sources
     assert not [path for path in sources if path.parent.name == "viz"]
 
 

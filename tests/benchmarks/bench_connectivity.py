@@ -35,7 +35,13 @@ TOLERANCE = {"float64": 1e-8, "float32": 1e-3}
 
 def ours(method, inst=EPOCHS, decomposition=MORLET, **options):
     call = partial(
-        mps.compute_connectivity, inst, method, decomposition, edges="keep", n_jobs=2
+        mps.compute_connectivity,
+        inst,
+        method,
+        decomposition,
+        edges="keep",
+        n_jobs=2,
+        verbose="error",
     )
     return partial(call, **options)
 

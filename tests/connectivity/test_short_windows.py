@@ -104,3 +104,12 @@ def test_what_cannot_be_served_is_refused(decomposition, options, message):
         mps.compute_connectivity(
             make_epochs(DATA), "plv", decomposition, over="time", **options
         )
+
+
+def test_isolated_windows_warn_of_a_band_that_was_filtered_away():
+    epochs = make_epochs(noise(3, 3, 800)).filter(None, 20, verbose="error")
+    with pytest.warns(RuntimeWarning) as caught:
+        mps.compute_connectivity(
+            epochs, "plv", mps.Morlet(60), over="time", window=1, edges="isolate"
+        )
+    assert any("what the filter left" in str(each.message) for each in caught)

@@ -12,7 +12,7 @@ PROGRAM = """
 import sys
 import numpy as np
 import mne_phasesync as mps
-from mne_phasesync.measures._simd import VECTOR_BYTES
+from mne_phasesync._utils.simd import VECTOR_BYTES
 
 data = np.random.default_rng(0).standard_normal((9, 5, 400))
 epochs = mps.as_mne(data, 200)

@@ -70,6 +70,11 @@ def root(vector: Vector) -> Vector:
     return np.sqrt(vector)
 
 
+def reverse(vector: Vector) -> Vector:
+    """Return the lanes in the opposite order."""
+    return vector[::-1]
+
+
 def add_lanes(vector: Vector) -> float:
     """Return the sum of the lanes."""
     return vector.sum()
@@ -177,6 +182,11 @@ def _fill(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     value = context.cast(builder, args[1], signature.args[1], signature.args[0].dtype)
     first = builder.insert_element(args[0], value, ir.IntType(32)(0))
     return _shuffle(builder, first, first, [0] * first.type.count)
+
+
+@_compiles(reverse, (_VectorType,), _same)
+def _reverse(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return _shuffle(builder, args[0], args[0], range(args[0].type.count)[::-1])
 
 
 @_compiles(add_lanes, (_VectorType,), lambda vector: vector.dtype)
