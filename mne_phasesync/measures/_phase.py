@@ -40,6 +40,7 @@ class CiPLV(_OfPhasor):
 
     name, label = "ciplv", "Corrected imaginary PLV"
     kind, symmetry = "unsigned", "symmetric"
+    _thins = False  # near zero lag, the divisor magnifies a small error
 
     def _finish(self, totals: Totals) -> np.ndarray:
         mean = totals.as_complex(PHASOR) / totals.n
