@@ -1,11 +1,14 @@
 """Epochs that share samples, and so are not independent trials."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .signals import Signals
 from .tfr import TFRReader
+
+if TYPE_CHECKING:
+    from .signals import Signals
 
 HARMLESS_INFLATION = 1.1  # times the variance that independent trials would give
 
@@ -18,7 +21,7 @@ _UNRELATED = 0.2
 _SAME = 0.9  # the correlation of samples that two epochs share, after any baseline
 
 
-def find_onsets(signals: Signals) -> np.ndarray | None:
+def find_onsets(signals: "Signals") -> np.ndarray | None:
     """Return where each good epoch begins, in its samples; None if none overlap.
 
     Events may be made up, so unless MNE cut the epochs, the samples must bear them out.
@@ -69,7 +72,7 @@ def spaced_out(onsets: np.ndarray, spacing: float) -> np.ndarray:
     return np.sort(kept)
 
 
-def _agreement(signals: Signals, onsets: np.ndarray) -> float:
+def _agreement(signals: "Signals", onsets: np.ndarray) -> float:
     """Return how well the samples match that would be shared; 0 if they are not."""
     order = np.argsort(onsets, kind="stable")
     lags = np.diff(onsets[order])
@@ -98,7 +101,7 @@ def _agreement(signals: Signals, onsets: np.ndarray) -> float:
     return shared if shared > needed + _ROUNDING else 0.0
 
 
-def _products(signals: Signals, pair: np.ndarray, lag: float) -> np.ndarray:
+def _products(signals: "Signals", pair: np.ndarray, lag: float) -> np.ndarray:
     """Return, by channel, the inner product of what two epochs would share, and its bound.
 
     The middle is taken, since a TFR's ends differ from epoch to epoch.

@@ -12,6 +12,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from .._utils.checks import check_finite, list_names
 from .._utils.log import warn
+from .overlap import find_onsets
 from .picks import channel_name
 from .reader import Reader, Trials, View, take
 from .windows import Segment, Windows
@@ -98,6 +99,11 @@ class Signals:
         single precision.
         """
         return np.ldexp(1.0, np.frexp(self.peaks)[1])
+
+    @cached_property
+    def onsets(self) -> np.ndarray | None:
+        """Where each good epoch begins, in samples; None if none overlap."""
+        return find_onsets(self)
 
     def time_at(self, samples: Any) -> Any:
         """Convert samples to seconds, on the recording's own axis."""

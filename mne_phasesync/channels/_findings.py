@@ -14,7 +14,7 @@ from .._data.history import (
     projected_channels,
 )
 from .._data.info import holds_sources, is_placed, to_metres
-from .._data.overlap import find_onsets, inflation
+from .._data.overlap import inflation
 from .._data.screening import Findings
 from .._data.signals import Signals
 from .._data.windows import Segment, subtract
@@ -104,7 +104,7 @@ def of_trials(signals: Signals) -> Iterator[Finding]:
             "analyses use them. Drop them, or cut with reject_by_annotation=True.",
             times=in_seconds(signals, marked),
         )
-    if (onsets := find_onsets(signals)) is not None:
+    if (onsets := signals.onsets) is not None:
         yield Finding(
             "overlap",
             f"The {len(onsets)} epochs share samples, and hold the data of about "

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._data.overlap import close_lags, find_onsets
+from .._data.overlap import close_lags
 from .._data.windows import Windows
 from .._results.provenance import warn_if_few
 from .._utils.checks import check_option, list_names
@@ -106,7 +106,7 @@ def count_trials(coefficients: Coefficients, length: int) -> np.ndarray:
     """Return, by frequency, the independent trials that the good epochs are worth."""
     signals = coefficients.signals
     n_trials = len(signals.segments)
-    if (onsets := find_onsets(signals)) is None:
+    if (onsets := signals.onsets) is None:
         return np.full(len(coefficients.freqs), float(n_trials))
     lags, repeats = close_lags(onsets, signals.n_times)
     shared = coefficients.redundancy(lags, length) @ repeats

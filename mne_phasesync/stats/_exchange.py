@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._data.overlap import HARMLESS_INFLATION, find_onsets, inflation
+from .._data.overlap import HARMLESS_INFLATION, inflation
 from .._data.signals import Signals
 from .._utils.checks import suggest
 from .._utils.log import logger, warn
@@ -149,7 +149,7 @@ def _column(name: str, column: str, signals: Signals) -> pd.Series:
 def _by_overlap(signals: Signals, runs: np.ndarray, length: int) -> np.ndarray:
     """Give each chain of overlapping epochs a label, or several if it is long."""
     labels = np.arange(signals.n_epochs)
-    onsets = find_onsets(signals)
+    onsets = signals.onsets
     if onsets is None or inflation(onsets, length) <= HARMLESS_INFLATION:
         return labels
     epochs = np.array([part.epoch for part in signals.segments])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._data.adapters import RecordingOrTFR, adapt
 from .._data.door import open_signals, require_waveform
-from .._data.overlap import HARMLESS_INFLATION, find_onsets, inflation, spaced_out
+from .._data.overlap import HARMLESS_INFLATION, inflation, spaced_out
 from .._data.pairs import Indices
 from .._data.picks import Picks
 from .._data.signals import Signals
@@ -262,7 +262,7 @@ def _check_breaks_coupling(observed: Container, surrogate: str) -> None:
 
 def _without_overlap(signals: Signals, job: Job | None) -> Signals | None:
     """Return independent epochs, if overlap would make surrogates too weak a match."""
-    if (onsets := find_onsets(signals)) is None:
+    if (onsets := signals.onsets) is None:
         return None
     reach = job.reach if job else signals.n_times
     excess = inflation(onsets, reach)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._data.overlap import HARMLESS_INFLATION, find_onsets, inflation, spaced_out
+from .._data.overlap import HARMLESS_INFLATION, inflation, spaced_out
 from .._utils.log import warn
 from .._utils.threads import Workers, single_blas_thread
 from ._courses import choose_points, compute_courses, trial_courses
@@ -84,7 +84,7 @@ def cross_validate(sources: Sequence[PatternSource], search: Search) -> Evidence
 def without_overlap(source: PatternSource, what: str) -> PatternSource:
     """Keep epochs that share no samples, for ``what`` takes them to be independent."""
     reach = source.coefficients.reach(int(np.ptp(source.samples)) + 1)
-    onsets = find_onsets(source.signals)
+    onsets = source.signals.onsets
     if onsets is None or inflation(onsets, reach) <= HARMLESS_INFLATION:
         return source
     apart = spaced_out(onsets, reach)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_phasesync as mps
-from mne_phasesync.connectivity import _groups
+from mne_phasesync.connectivity import _groups, _trial_store
 from tests.helpers import make_epochs, make_raw, noise, write_repeated
 
 MORLET = mps.Morlet([20, 30], 4)
@@ -63,3 +63,14 @@ def test_histograms_in_groups_give_the_same_values(options, monkeypatch):
     monkeypatch.setattr(_groups, "_MOST_COUNTS", 270)
     for found, expected in zip(call(MORLET, **options), whole, strict=True):
         assert_allclose(found.get_data(), expected.get_data(), atol=1e-12)
+
+
+def test_spectra_that_reach_far_past_a_short_time_range_are_not_kept(monkeypatch):
+    monkeypatch.setattr(_trial_store, "STORE_BYTES", 8_000_000)
+    epochs = make_epochs(noise(40, 16, 4000), 1000)  # 20 MB, as are its spectra
+    morlet = mps.Morlet([30, 40, 50, 60, 80])
+    call = partial(
+        mps.compute_connectivity, epochs, "plv", morlet, over="trials", tmax=0.25
+    )
+    call()  # loads the kernels
+    assert peak_megabytes(call) < 24
