@@ -15,6 +15,11 @@ from .tfr import TFRReader
 from .twins import find_twins
 from .windows import Segment, subtract
 
+JUMP_ADVICE = (
+    "Briefly lost data or a stimulator do that, and it looks like synchrony. Annotate "
+    "these times as BAD before any filtering, or drop the epochs."
+)
+
 _STUCK_SHARE = 0.1  # a channel that moves for less of the time than this is flat
 
 
@@ -50,6 +55,7 @@ def open_signals(
                 signals.reader, usable.ch_names, min_channels=min_channels
             )
     usable = _without_bursts(usable.keep(_without_constant(signals, found)), found)
+    _warn_of_jumps(usable, found)
     return replace(usable, twins=find_twins(usable))
 
 
@@ -69,6 +75,21 @@ def without_stretches(signals: Signals, stretches: list[Segment]) -> list[Segmen
     holes += subtract(0, signals.n_times, (part[1:] for part in signals.segments))
     holes += [(part.start, part.start) for part in signals.segments]
     return [Segment(0, *span) for span in subtract(0, signals.n_times, holes)]
+
+
+def jumps_within(signals: Signals, found: Findings) -> list[Segment]:
+    """Return the jumps that lie in the segments, and so have not been left out."""
+    if not signals.continuous:
+        kept = {part.epoch for part in signals.segments}
+        return [where for where in found.jumps if where.epoch in kept]
+    return [
+        where
+        for where in found.jumps
+        if any(
+            start <= where.start and where.stop <= stop
+            for _, start, stop in signals.segments
+        )
+    ]
 
 
 def open_windows(reader: Reader, ch_names: list[str], *, allow_tfr: bool) -> Signals:
@@ -101,6 +122,7 @@ def screen_windows(signals: Signals) -> tuple[Signals, np.ndarray]:
             f"The windows {list_names(map(str, spliced))} hold a splice, where their "
             "annotations have a boundary. Their features are NaN: drop them."
         )
+    _warn_of_jumps(signals, found)
     warn_of_twins(find_twins(signals))
     return replace(signals, peaks=found.peaks), intact
 
@@ -239,6 +261,12 @@ def _without_bursts(signals: Signals, found: Findings) -> Signals:
         "them afterwards."
     )
     return signals.keep(left or signals.segments)
+
+
+def _warn_of_jumps(signals: Signals, found: Findings) -> None:
+    if jumps := jumps_within(signals, found):
+        times = list_names((_describe(signals, where) for where in jumps), 3)
+        warn(f"Most channels jump at once: {times}. {JUMP_ADVICE}")
 
 
 def _describe(signals: Signals, where: Segment) -> str:

@@ -70,9 +70,13 @@ def group_pairs(pairs: Pairs, width: float) -> list[PairGroup]:
     """Cut the matrix of pairs into squares of at most ``width`` channels a side."""
     side = max(1, int(width))
     squares = pairs.seeds // side * (pairs.targets.max() + 1) + pairs.targets // side
-    order = np.argsort(squares, kind="stable")
-    starts = np.flatnonzero(np.diff(squares[order])) + 1
-    return [_group(pairs, members) for members in np.split(order, starts)]
+    return [_group(pairs, members) for members in positions_by_key(squares)]
+
+
+def positions_by_key(keys: np.ndarray) -> list[np.ndarray]:
+    """Return where each distinct key stands, in rising order of the keys."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
 
 
 def _group(pairs: Pairs, members: np.ndarray) -> PairGroup:

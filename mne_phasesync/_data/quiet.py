@@ -1,4 +1,4 @@
-"""Stretches with far too little fast activity to be EEG.
+"""Stretches with far too little fast activity to be EEG, or far too much.
 
 Filters and resampling turn a dropout, a rail or an interpolated gap into a smooth curve.
 No two of its samples are equal, but it hardly bends from one sample to the next.
@@ -27,6 +27,8 @@ _ALIKE = 3.0  # two channels' bends are within this factor
 _ALIKE_SHARE = 0.25  # of the channels
 _LIVELY = 0.95  # the quantile that shows a channel's EEG even if it is mostly quiet
 _WHITE = 0.3  # nearby samples of noise correlate less, and those of any ringing more
+_JUMP = 20.0  # times the usual bend; muscles reached 8 in our recordings
+_MOST_JUMP_STEPS = 5  # what lasts longer is activity
 
 
 class Bends:
@@ -75,15 +77,41 @@ class Bends:
             sizes = self._sizes[channel]
             level = usual[channel]
             quiet = np.flatnonzero(sizes < _QUIET * level)
-            for position in np.unique(
-                np.searchsorted(self._bounds, quiet, "right") - 1
-            ):
+            for position in self._segments_of(quiet):
                 own = sizes[self._bounds[position] : self._bounds[position + 1]] / level
                 segment = self._signals.segments[position]
                 for where in _stretches(own, segment, self.step, least):
                     if not self._holds_signal(channel, where, level):
                         found.append((channel, where))
         return found
+
+    def find_jumps(self, rounding: np.ndarray) -> list[Segment]:
+        """List the brief stretches in which most channels jump.
+
+        Lost data leave those where channels have offsets, however short the loss is.
+        """
+        medians = self.levels[0]
+        rows = np.flatnonzero(medians > rounding)
+        counts = np.zeros(self._sizes.shape[1], int)
+        for low, high in blocks(0, len(rows), HELD_VALUES // max(1, len(counts))):
+            some = rows[low:high]
+            counts += np.sum(self._sizes[some] > _JUMP * medians[some, None], axis=0)
+        jumps = counts > max(1, len(rows) // 2)
+        found = []
+        for position in self._segments_of(np.flatnonzero(jumps)):
+            epoch, first, _ = self._signals.segments[position]
+            own = jumps[self._bounds[position] : self._bounds[position + 1]]
+            for (steps,) in ndimage.find_objects(ndimage.label(own)[0]):
+                if steps.stop - steps.start <= _MOST_JUMP_STEPS:
+                    start = first + steps.start * self.step
+                    found.append(
+                        Segment(epoch, start, first + steps.stop * self.step + AHEAD)
+                    )
+        return found
+
+    def _segments_of(self, steps: np.ndarray) -> np.ndarray:
+        """Return the positions of the segments that hold any of some steps."""
+        return np.unique(np.searchsorted(self._bounds, steps, "right") - 1)
 
     def _is_like_others(self, channel: int, samples: np.ndarray) -> bool:
         """Tell whether a channel that is noisy most of the time is at its best here."""

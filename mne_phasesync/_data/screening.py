@@ -31,6 +31,7 @@ class Findings:
     varies: np.ndarray  # false for a flat channel
     constant: list[tuple[int, Segment]]  # (channel, stretch), constant or filled in
     bursts: list[Segment] = field(default_factory=list)  # a filter's, at the ends
+    jumps: list[Segment] = field(default_factory=list)  # of most channels at once
     not_finite: tuple[np.ndarray, Segment] | None = None  # (channels, first sample)
 
 
@@ -48,6 +49,7 @@ def screen(signals: Signals) -> Findings:
     if not isinstance(signals.reader, TFRReader):  # one band fades by itself
         quiet = bends.find_quiet(ROUNDING * found.peaks)
         found.constant += _not_yet_known(quiet, found, bends.step)
+        found.jumps = bends.find_jumps(ROUNDING * found.peaks)
         if is_filtered(signals.reader.info):
             lively = bends.levels[1]  # a filter leaves only rounding of a dead channel
             found.varies &= lively >= FAINT * median_of_type(lively, signals.types)
@@ -100,7 +102,9 @@ def _lost_data(
     Beside a bad span one sample counts, since an annotation may miss a pause by that.
     """
     least = max(_BLANK_SECONDS * signals.sfreq, _CONSTANT_SAMPLES)
-    cuts = ends - {0, signals.n_times}
+    starts = {part.start for part in signals.segments}
+    splices = starts & {part.stop for part in signals.segments}
+    cuts = ends - splices - {0, signals.n_times}
     merged = subtract(0, signals.n_times, subtract(0, signals.n_times, blanks))
     return [
         (start, stop)

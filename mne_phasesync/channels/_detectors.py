@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import compress
+from math import ceil, floor
 
 import mne
 import numpy as np
@@ -28,6 +29,8 @@ _MAINS = 10.0  # times the power at neighbouring frequencies
 _MAINS_FLANK = 5.0  # Hz
 _COMMON = 0.8  # the median pair's locking at zero lag
 _RHYTHMS = 4, 30  # Hz; blinks and mains noise, which all channels share, lie outside
+_NARROW = 2  # Hz; a reference may dominate through one rhythm alone
+_WHOLE_CAP = 16  # channels; fewer may all lie over one source of that rhythm
 _MAYBE_BRIDGED = 0.02  # of the median pair's electrical distance
 _BRIDGE_SECONDS = 8  # for MNE's filter
 
@@ -133,28 +136,43 @@ class Excerpt:
     def _common_reference(self, fmin: float, fmax: float) -> Iterator[Finding]:
         if self.is_eeg.sum() < _LEAST_CHANNELS:
             return
-        spectra = np.fft.rfft(
-            self.data[:, self.is_eeg] * np.hanning(self.data.shape[-1])
-        )
-        freqs = np.fft.rfftfreq(self.data.shape[-1], 1 / self.signals.sfreq)
-        if fmin < _RHYTHMS[1] and fmax > _RHYTHMS[0]:
-            fmin, fmax = np.clip([fmin, fmax], *_RHYTHMS)
-        band = (freqs >= fmin) & (freqs <= fmax)
-        if not band.any():
-            return
-        # Each frequency and window counts alike, so that no rhythm or artefact decides.
-        phasors = np.hstack(np.exp(1j * np.angle(spectra[..., band])))
-        locking = (phasors @ phasors.conj().T).real / phasors.shape[1]
-        usual = np.median(locking[np.triu_indices(len(locking), 1)])
-        if usual > _COMMON:
-            yield Finding(
-                "common reference",
-                f"The usual pair of channels is locked at zero lag by {usual:.2f} from "
-                f"{fmin:g} to {fmax:g} Hz, so one signal, most likely the reference's, "
-                "dominates all. Re-reference with set_eeg_reference, or use current "
-                "source density.",
-                self.names[self.is_eeg].tolist(),
-            )
+        length = self.data.shape[-1]
+        spectra = np.fft.rfft(self.data[:, self.is_eeg] * np.hanning(length))
+        freqs = np.fft.rfftfreq(length, 1 / self.signals.sfreq)
+        for low, high in self._reference_bands(fmin, fmax):
+            band = (freqs >= low) & (freqs <= high)
+            if band.any() and (usual := _usual_locking(spectra[..., band])) > _COMMON:
+                yield Finding(
+                    "common reference",
+                    f"The usual pair of channels is locked at zero lag by {usual:.2f} from "
+                    f"{low:g} to {high:g} Hz, so one signal, most likely the reference's, "
+                    "dominates all. Re-reference with set_eeg_reference, or use current "
+                    "source density.",
+                    self.names[self.is_eeg].tolist(),
+                )
+                return
+
+    def _reference_bands(self, fmin: float, fmax: float) -> list[tuple[float, float]]:
+        """List the whole band, and then its narrow parts where they can be judged."""
+        if fmin >= _RHYTHMS[1] or fmax <= _RHYTHMS[0]:
+            return [(fmin, fmax)]
+        fmin, fmax = np.clip([fmin, fmax], *_RHYTHMS)
+        bands = [(fmin, fmax)]
+        if (
+            self.is_eeg.sum() >= _WHOLE_CAP
+            and self.data.shape[-1] >= self.signals.sfreq
+        ):
+            lows = range(ceil(fmin), floor(fmax) - _NARROW + 1)
+            bands += [(low, low + _NARROW) for low in lows]
+        return bands
+
+
+def _usual_locking(spectra: np.ndarray) -> float:
+    """Return the median pair's locking at zero lag in (window, channel, bin) spectra."""
+    # Each frequency and window counts alike, so that no rhythm or artefact decides.
+    phasors = np.hstack(np.exp(1j * np.angle(spectra)))
+    locking = (phasors @ phasors.conj().T).real / phasors.shape[1]
+    return float(np.median(locking[np.triu_indices(len(locking), 1)]))
 
 
 def _outliers(data: np.ndarray) -> np.ndarray:

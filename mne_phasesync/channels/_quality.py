@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from .._data.adapters import Recording, adapt
-from .._data.door import examine, open_unscreened, without_stretches
+from .._data.door import (
+    JUMP_ADVICE,
+    examine,
+    jumps_within,
+    open_unscreened,
+    without_stretches,
+)
 from .._data.picks import Picks
 from .._data.signals import Signals
 from .._data.windows import Segment
@@ -126,6 +132,9 @@ def _of_samples(signals: Signals, band: tuple[float, float]) -> Iterator[Finding
     if found.varies.any() and (left := without_stretches(signals, dead + found.bursts)):
         signals = replace(signals, peaks=found.peaks, segments=left)
         signals = signals.select(np.flatnonzero(found.varies))
+        if jumps := jumps_within(signals, found):
+            advice = f"Most channels jump at once. {JUMP_ADVICE}"
+            yield Finding("jump", advice, times=in_seconds(signals, jumps))
         yield from find_excursions(signals)
         yield from Excerpt(signals).findings(*band)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data.pairs import PairChoice, Pairs
+from .._data.pairs import PairChoice, Pairs, positions_by_key
 from .._utils.memory import HELD_VALUES
 
 _MOST_ROWS = 512  # listed pairs of more channels than this pass in groups
@@ -53,9 +53,7 @@ def list_groups(choice: PairChoice, width: int) -> Iterator[Group]:
 
 def _by_square(pairs: Pairs, width: int) -> list[np.ndarray]:
     low, high = np.sort([pairs.seeds // width, pairs.targets // width], axis=0)
-    squares = low * (high.max() + 1) + high
-    order = np.argsort(squares, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(squares[order])) + 1)
+    return positions_by_key(low * (high.max() + 1) + high)
 
 
 def _among(rows: np.ndarray, pairs: Pairs, members: np.ndarray) -> Pairs:

@@ -175,10 +175,14 @@ class Coupling:
             if amplitudes is not None:
                 rows = np.array(list(map(amplitudes.index, chosen.ch_names)))
                 others = amplitudes.select(rows)
-            slow, fast = cross(
+            sides = (
                 Convolved(chosen, self._phase, dtype),
                 Convolved(others, self._amplitude, dtype),
             )
+            if amplitudes is None:  # a surrogate holds the same drift
+                for side in sides:
+                    side.warn_if_drift_leaks()
+            slow, fast = cross(*sides)
             if isinstance(self._measure, EnvelopeLocking):
                 return Paired(
                     Side(slow, np.sign), Side(Modulation(slow, fast), np.sign)

@@ -8,7 +8,7 @@ _PHRASES = {
     "add it to info['bads']": "leave it out with --exclude",
     "Add the channel to info['bads']": "Leave the channel out with --exclude",
     "Add the channels to info['bads']": "Leave the channels out with --exclude",
-    "Add one of each pair to info['bads']": "Leave out one of each pair with --exclude",
+    "add the others to info['bads']": "leave out the others with --exclude",
     "Add them to info['bads']": "Leave them out with --exclude",
     "add them to info['bads']": "leave them out with --exclude",
     "that info says the data": "that the file says the data",

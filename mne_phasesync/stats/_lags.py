@@ -109,9 +109,7 @@ class Correlator:
             )
             targets[as_target] = self._spectra(z[moved])
             if self._needs_power:
-                own = (
-                    np.abs(z) ** 2 + 1j * z.real
-                )  # two real series for the price of one
+                own = np.abs(z) ** 2 + 1j * z.real  # two real series in one
                 still[rows] = own[:, window].sum(axis=1)
                 spectra = self._spectra(own[moved].conj())
                 each = np.arange(len(moved))

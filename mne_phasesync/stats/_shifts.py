@@ -59,6 +59,10 @@ class Shifts:
 
     A measure of sums of products reads them off cross-correlations. Any other is computed
     anew from turned coefficients.
+
+    A ring's value differs a little from the observed one, whose ends are padded. Near the
+    peak of a smooth curve over lags, that would lift the observed value above every draw.
+    So the draws have to reach only the lesser of it and the value of the unturned ring.
     """
 
     def __init__(
@@ -74,7 +78,7 @@ class Shifts:
         self._coefficients = job.coefficients
         self._order = job.request.decomposition.detrend
         self._pairs = Pairs(*rows_of(cells, job))
-        self._n_draws = schedule.n_pilots + schedule.n_draws
+        self._n_draws = schedule.total  # the first is not turned
         self._top = max(band.top for band in list_bands(job.coefficients))
         self._pools = self._list_pools()
         self._counts = lengths_of(list(map(self._usable, self._pools[0]))).sum(axis=1)
@@ -101,13 +105,10 @@ class Shifts:
             pool, group = task
             for slot, values in self.draw(pool, group, inner):
                 own = observed[slot, group.members]
-                tally.add_all_draws(
-                    slot,
-                    group.members,
-                    strength_of(own, self._cells.quantity),
-                    self._tie * np.abs(own),
-                    strength_of(values, self._cells.quantity),
-                )
+                strengths = strength_of(values, self._cells.quantity)
+                bar = np.minimum(strength_of(own, self._cells.quantity), strengths[0])
+                slack = self._tie * np.abs(own)
+                tally.add_all_draws(slot, group.members, bar, slack, strengths[1:])
 
         list(outer(work, tasks))
         return tally
@@ -165,9 +166,9 @@ class Shifts:
             sums += more
         own = with_own_targets(pairs, self._signals.scale[group.rows])
         evaluator = self._job.make_evaluator(*own, self._workers)
-        return evaluator.finish({product: sums}, int(self._counts[freq]), self._dtype)[
-            0
-        ]
+        n = int(self._counts[freq])
+        (values,) = evaluator.finish({product: sums}, n, self._dtype)
+        return values
 
     def _remeasure(
         self, stretches: list[_Stretch], group: PairGroup, freq: int, spread: Spread
@@ -219,10 +220,9 @@ class Shifts:
     def _turns(self, segment: Segment, n_lags: int, group: PairGroup) -> np.ndarray:
         """Draw (row, draw) turns: the same at every frequency, and in every group."""
         rng = self._schedule.generator(segment.epoch, segment.start)
-        shape = self._n_draws, self._signals.n_channels
-        return rng.integers(n_lags, size=shape, dtype=np.int32).T.take(
-            group.rows, axis=0
-        )
+        turns = np.zeros((self._n_draws, self._signals.n_channels), np.int32)
+        turns[1:] = rng.integers(n_lags, size=turns[1:].shape, dtype=np.int32)
+        return turns.T.take(group.rows, axis=0)
 
     def _list_pools(self) -> list[list[Segment]]:
         """List the segments behind each epoch's values."""
@@ -248,9 +248,7 @@ class Shifts:
         """Return how many seeds, and how many targets, can be held at a time."""
         pool = self._pools[0]
         size = self._dtype.itemsize
-        if (
-            self._product
-        ):  # the rings of both, and the spectra of one ring's coefficients
+        if self._product:  # both sides' rings, and the spectra of one's coefficients
             each = size * (2 * _length(pool) + 3 * _longest(pool))
             numbers = 2 * self._n_draws
         else:  # the rings, the same unrolled, and what two threads make of a draw each

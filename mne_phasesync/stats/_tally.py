@@ -81,7 +81,8 @@ class Tally:
         """
         maxima = np.full(len(statistic), -np.inf)
         if role == "observed":
-            self._bar[slots], self._slack[slots] = statistic[0] - slack, slack
+            self._bar[slots] = statistic[0] - slack
+            self._slack[slots] = slack
         elif role == "pilot":
             shifted = np.nan_to_num(statistic - self._bar[slots], copy=False)
             self._mean[slots] += shifted.sum(axis=0)

@@ -168,7 +168,7 @@ def test_the_clean_stretch_of_a_noisy_channel_is_no_dropout():
 @pytest.mark.parametrize("held", [60, 2**21])
 def test_a_brief_loss_of_all_channels_is_left_out(held, monkeypatch):
     monkeypatch.setattr("mne_phasesync._data.screening.HELD_VALUES", held)
-    data = noise(3, 900) + 0.01
+    data = noise(3, 900)
     data[:, 395:405] = 0
     data[:2, 600:610] = 0  # not all channels
     data[:, 700] = 0  # too brief to tell from chance
@@ -184,16 +184,67 @@ def test_a_zero_that_a_bad_span_misses_is_left_out_with_it():
         assert open_signals(raw).segments == [(0, 0, 400), (0, 501, 900)]
 
 
+def test_a_zero_beside_a_splice_is_no_dropout():
+    times = np.arange(1000) / 200
+    raws = [make_raw(np.sin(np.outer([50, 70, 90], times))) for _ in range(2)]
+    segments = open_signals(mne.concatenate_raws(raws)).segments
+    assert segments == [(0, 0, 1000), (0, 1000, 2000)]
+
+
+def briefly_lost():
+    data = noise(4, 900) + np.array([[5e-3], [-8e-3], [1e-2], [2e-2]])
+    data[:, 420:440] = 0
+    return make_raw(data)
+
+
+@each_analysis
+def test_a_brief_loss_that_a_filter_has_smeared_is_named(name):
+    _, text = said(ANALYSES[name], briefly_lost().filter(1, 60))
+    assert "Most channels jump at once" in text
+
+
+def test_a_brief_loss_inside_an_epoch_is_named():
+    epochs = mne.make_fixed_length_epochs(briefly_lost(), 1.5, preload=True)
+    epochs.apply_baseline((None, None))
+    with pytest.warns(
+        RuntimeWarning, match="jump at once: 0.50 to 0.71 s in epoch 1[.]"
+    ):
+        open_signals(epochs)
+    assert "jump" in mps.check_quality(epochs).kind.tolist()
+
+
+def test_a_long_burst_or_one_channels_jump_is_not_named():
+    data = noise(4, 4000)
+    data[:, 1000:1400] *= 100
+    data[0, 3000:] += 0.1
+    assert not said(open_signals, make_raw(data))[1]
+
+
+@each_analysis
+def test_a_splice_hides_whatever_offset_lies_between_its_sides(name):
+    def joined(offset):
+        data = noise(4, 1800)
+        data[:, 900:] += offset
+        raw = make_raw(data)
+        return raw.set_annotations(mne.Annotations(4.5, 0, "EDGE boundary"))
+
+    _, text = said(ANALYSES[name], joined(0.01))
+    assert "jump" not in text
+    assert_allclose(run(name, joined(0.01)), run(name, joined(0)), atol=1e-5)
+
+
 def test_one_huge_jump_makes_no_twins():
     data = noise(12, 1000)
     data[:, 300:] += np.repeat([0.2, -0.1, 0.3], 4)[:, None]
-    assert not open_signals(make_raw(data)).twins
+    with pytest.warns(RuntimeWarning, match="jump at once"):
+        assert not open_signals(make_raw(data)).twins
 
 
 def test_faint_channels_are_not_bridged_unless_they_are_alike():
     data = noise(12, 2000) + 2 * noise(2000, seed=1)
     data[:4] /= 100
-    assert not open_signals(make_raw(data)).twins
+    with pytest.warns(RuntimeWarning, match="jump at once"):
+        assert not open_signals(make_raw(data)).twins
     data[1] = data[0] + 0.03 * data[1]
     assert open_signals(make_raw(data)).twins == [("C0", "C1")]
 

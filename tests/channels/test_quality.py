@@ -166,3 +166,21 @@ def test_zeros_beside_an_amplifiers_pauses_are_left_out(data_dir):
     data = raw.get_data(range(8), reject_by_annotation="NaN")
     unmarked = ~np.isnan(data[0])
     assert_array_equal(is_left_out[unmarked], ~data[:, unmarked].any(axis=0))
+
+
+@pytest.mark.realdata
+def test_raw_biosemi_data_are_dominated_by_their_reference(data_dir):
+    raw = mne.io.read_raw(data_dir / "vendor" / "test.bdf", preload=True).pick(
+        range(64)
+    )
+    assert "common reference" in mps.check_quality(raw).kind.tolist()
+    assert (
+        "common reference"
+        not in mps.check_quality(raw.set_eeg_reference()).kind.tolist()
+    )
+
+
+def test_with_a_whole_cap_it_is_found_without_naming_the_band():
+    rhythm = mne.filter.filter_data(noise(6000, seed=1), 200, 8, 12)
+    table = mps.check_quality(make_raw(noise(20, 6000) + 6 * rhythm))
+    assert table.kind.tolist() == ["common reference"]

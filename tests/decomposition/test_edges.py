@@ -93,3 +93,15 @@ def test_drift_that_passes_tapers_or_a_short_filter_is_announced(decomposition):
     raw = make_raw(data + 4 * with_strong("drift", 0 * data, 200))
     with pytest.warns(RuntimeWarning, match="drift leaks into"):
         mps.compute_connectivity(raw, "coh", decomposition, over="time")
+
+
+def test_coupling_and_isolated_windows_warn_of_drift_too():
+    leaky = mps.Hilbert({"mine": (16, 24)}, filter="fir", order=30)
+    raw = make_raw(noise(3, 4000) + 4 * with_strong("drift", np.zeros((3, 4000)), 200))
+    with pytest.warns(RuntimeWarning, match="drift leaks into"):
+        mps.compute_pac(raw, leaky, mps.Hilbert({"fast": (35, 95)}), over="time")
+    with pytest.warns(RuntimeWarning) as caught:
+        mps.compute_connectivity(
+            raw, "coh", leaky, over="time", window=20, edges="isolate"
+        )
+    assert any("drift leaks into" in str(each.message) for each in caught)

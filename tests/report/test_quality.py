@@ -20,9 +20,7 @@ def test_advice_is_in_flags_and_a_note_names_its_band(tmp_path, no_drawing):
     options = {"bands": ["4-4", "30-30"], "tmin": -0.5, "tmax": 0.5, "n_states": 3}
     mps.report.make_report(path, tmp_path / "out", **options)
     text = Parsed(tmp_path / "out").text
-    assert (
-        text.count("Leave out one of each pair with --exclude") == 2
-    )  # table and note
+    assert text.count("leave out the others with --exclude") == 2  # table and note
     assert "4\N{EN DASH}4 Hz: The time range holds too few" in text
     assert "Hz: Some channels carry the same signal" not in text
     assert "info['bads']" not in text

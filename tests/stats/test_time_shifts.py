@@ -55,7 +55,7 @@ def draw(inst, method, n_draws, **options):
     shifts = _shifts.Shifts(cells, job, schedule, Workers(1))
     (group,) = group_pairs(Pairs(SEEDS, TARGETS), 3)
     drawn = shifts.draw(job.choice.signals.segments, group, map)
-    return np.array([values for _, values in drawn]), schedule, job
+    return np.array([values[1:] for _, values in drawn]), schedule, job
 
 
 def around(data, taps):
@@ -208,6 +208,19 @@ def test_neither_threads_nor_groups_change_anything(method, kind, monkeypatch):
     monkeypatch.setattr(_shifts, "_RING_BYTES", 0)
     monkeypatch.setattr(_shifts, "HELD_VALUES", 0)
     assert_array_equal(test(n_jobs=2).p_values.get_data(), expected)
+
+
+@pytest.mark.parametrize("method", ["plv", "coh"])
+def test_the_smallest_p_values_are_no_more_common_than_they_say(method):
+    epochs = make_epochs(noise(20, 16, 250), 250)
+    with pytest.warns(RuntimeWarning, match="independent observations"):
+        result = run(
+            epochs, method, mps.Morlet(10, 5), n_surrogates=999, correction=None
+        )
+    p_values = result.p_values.get_data()
+    p_values = p_values[~np.isnan(p_values)]
+    assert (p_values <= 0.001).mean() <= 0.002
+    assert 0.02 < (p_values <= 0.05).mean() < 0.06
 
 
 def test_rhythms_that_no_shift_changes_are_not_significant():

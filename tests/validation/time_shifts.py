@@ -7,9 +7,11 @@ to run those alone. The real ones need ``MNE_PHASESYNC_DATA``.
 
 import sys
 from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy import fft
+from scipy.stats import false_discovery_control
 
 import mne_phasesync as mps
 from mne_phasesync._data.adapters import adapt
@@ -25,7 +27,7 @@ from mne_phasesync.simulation._surrogates import draw_samples
 from mne_phasesync.stats._cells import Cells
 from mne_phasesync.stats._shifts import Shifts
 from mne_phasesync.stats._tally import Schedule
-from tests.helpers import make_raw
+from tests.helpers import make_epochs, make_raw, noise
 from tests.validation.recordings import rest
 
 N_CHANNELS = 6
@@ -119,10 +121,10 @@ def shift_signals(signals, rng):
 
 
 def turn_rings(job, con, rng):
-    """Return the same for one method, as surrogate_test draws them."""
+    """Return the same for one method, as surrogate_test draws them, the unturned first."""
     schedule = Schedule("n_surrogates", N_SURROGATES, "max", rng)
     shifts = Shifts(Cells(con), job, schedule, Workers(1))
-    draws = np.empty((N_PILOTS + N_SURROGATES, *con.shape))
+    draws = np.empty((schedule.total, *con.shape))
     for group in group_pairs(PAIRS, 40 * N_CHANNELS):
         for freq, values in shifts.draw(job.choice.signals.segments, group, map):
             draws[:, group.members, freq] = values
@@ -158,12 +160,36 @@ def compare(name):
     for method, plain in zip(METHODS, shift_signals(signals, rng), strict=True):
         job = make_job(signals, [method])
         (con,) = job.run(1)
-        for way, draws in ("rings", turn_rings(job, con, rng)), ("signals", plain):
-            found = describe(judge(con.get_data(), draws))
+        unturned, *turned = turn_rings(job, con, rng)
+        ways = {
+            "rings": (np.minimum(con.get_data(), unturned), np.array(turned)),
+            "signals": (con.get_data(), plain),
+        }
+        for way, (observed, draws) in ways.items():
+            found = describe(judge(observed, draws))
             print(f"{name:<19}{method:<6}{way:<9}{found}", flush=True)
+
+
+def tails(method, seconds):
+    """Count the smallest p-values of white noise, which corrections by FDR rest on."""
+    p_values = []
+    for seed in range(20):
+        epochs = make_epochs(noise(10, 16, 250 * seconds, seed=seed), 250)
+        options = {"surrogate": "time_shift", "n_surrogates": 999, "correction": None}
+        test = mps.stats.surrogate_test(
+            epochs, method, mps.Morlet(10, 5), over="time", rng=seed, **options
+        )
+        found = test.p_values.get_data()
+        p_values.append(found[~np.isnan(found)])
+    shares = [f"{np.mean(np.array(p_values) <= at):.2%}" for at in (0.001, 0.01, 0.05)]
+    n_wrong = (false_discovery_control(p_values, axis=1) <= 0.05).any(axis=1).sum()
+    print(f"{method}, {seconds} s: {shares}; FDR finds something in {n_wrong} of 20")
 
 
 if __name__ == "__main__":
     with verbosity("error"):
         for name in sys.argv[1:] or SCENES:
             compare(name)
+        if len(sys.argv) == 1:
+            for case in product(METHODS, (1, 4)):
+                tails(*case)
