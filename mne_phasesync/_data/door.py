@@ -16,8 +16,9 @@ from .twins import find_twins
 from .windows import Segment, subtract
 
 JUMP_ADVICE = (
-    "Briefly lost data or a stimulator do that, and it looks like synchrony. Annotate "
-    "these times as BAD before any filtering, or drop the epochs."
+    "That looks like synchrony. If data were briefly lost or a stimulator fired, annotate "
+    "these times as BAD before any filtering, or drop the epochs. At an end of the data "
+    "it may be a filter's burst: crop it off."
 )
 
 _STUCK_SHARE = 0.1  # a channel that moves for less of the time than this is flat

@@ -243,8 +243,7 @@ def test_one_huge_jump_makes_no_twins():
 def test_faint_channels_are_not_bridged_unless_they_are_alike():
     data = noise(12, 2000) + 2 * noise(2000, seed=1)
     data[:4] /= 100
-    with pytest.warns(RuntimeWarning, match="jump at once"):
-        assert not open_signals(make_raw(data)).twins
+    assert not open_signals(make_raw(data)).twins
     data[1] = data[0] + 0.03 * data[1]
     assert open_signals(make_raw(data)).twins == [("C0", "C1")]
 

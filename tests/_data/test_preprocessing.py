@@ -73,7 +73,8 @@ class Recipe:
             mps.compute_connectivity, inst, methods, decomposition, **options
         )
         for line in text.splitlines():
-            assert "share samples" in line or ("burst at an end" in line and self.mains)
+            of_an_end = "burst at an end" in line or "jump at once" in line
+            assert "share samples" in line or (of_an_end and self.mains)
         return cons
 
 

@@ -55,7 +55,8 @@ def test_tiles_of_a_long_signal_join_into_the_plain_splines(
     data = noise(2, 2500)
     data[:, 900:1300] = np.cumsum(np.abs(noise(400))) * [[1], [-1]]  # no knots here
     data[:, 1500:2000] = 1e-5 * (np.arange(500) % 2) + 0.01 * noise(2, 500)  # the most
-    ours = modes_of(data, "bivariate", max_modes=2, n_sifts=2).get_data()
+    with pytest.warns(RuntimeWarning, match="jump at once"):  # where the ramps end
+        ours = modes_of(data, "bivariate", max_modes=2, n_sifts=2).get_data()
     expected = plain_modes(data, circle(16)[:8], 2, 2)
     assert_allclose(ours, expected, rtol=0, atol=1e-12 * np.abs(expected).max())
 

@@ -188,7 +188,10 @@ def test_spoilt_epochs_and_far_times_do_not_count():
     result = run(make_epochs(data[1:]), tmin=1, tmax=2)
     data[0, 0, :100] = 0
     data[..., 500:] *= 100
-    with pytest.warns(RuntimeWarning, match="1 of 8 epochs are left out"):
+    with (
+        pytest.warns(RuntimeWarning, match="jump at once"),
+        pytest.warns(RuntimeWarning, match="1 of 8 epochs are left out"),
+    ):
         assert_same(run(make_epochs(data), tmin=1, tmax=2), result, 1e-6)
 
 

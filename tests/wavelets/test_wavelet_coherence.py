@@ -1,5 +1,7 @@
 """Wavelet coherence against a plain reference and planted truths."""
 
+from contextlib import nullcontext
+
 import mne_connectivity
 import numpy as np
 import pytest
@@ -52,12 +54,15 @@ def test_magnitude_is_the_modulus_of_the_reference():
 def test_values_stay_right_beside_a_huge_spike(channels, height, error):
     data = noise(2, 1500)
     data[channels, 700] += 1e-5 * height
-    ours = of_pair(make_raw(data))
+    morlet = Morlet(FREQS, detrend=None)
+    in_both = pytest.warns(RuntimeWarning, match="jump at once")
+    with in_both if len(channels) == 2 else nullcontext():
+        ours = of_pair(make_raw(data))
+        spiked = of_pair(make_raw(data), morlet)
     np.testing.assert_allclose(ours, coherency(data, SFREQ, FREQS), rtol=0, atol=error)
     assert abs(ours).max() <= 1
     # Beyond its reach the spike changes nothing, unless detrending spreads it.
-    morlet = Morlet(FREQS, detrend=None)
-    spiked, clean = (of_pair(make_raw(x), morlet) for x in (data, noise(2, 1500)))
+    clean = of_pair(make_raw(noise(2, 1500)), morlet)
     np.testing.assert_allclose(spiked[:, :150], clean[:, :150], rtol=0, atol=error)
 
 
