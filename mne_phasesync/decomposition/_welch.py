@@ -125,8 +125,9 @@ class Welch(Coefficients):
         flat = detrend(own.reshape(-1, self._length), self._order)
         # Frequencies stay neighbours in memory, where SIMD lanes take them from.
         z = np.empty((len(flat), self.n_tapers, len(self.freqs)), self.dtype)
-        # A few segments under all tapers at a time, which stay in the cache.
-        for low, high in blocks(0, len(flat), CACHED_VALUES // (2 * self._tapers.size)):
+        # Some segments under all tapers at a time. Fewer would stay in the cache, but the
+        # threads would then wait for the interpreter between their many short calls.
+        for low, high in blocks(0, len(flat), 2 * CACHED_VALUES // self._tapers.size):
             z[low:high] = fft.rfft(flat[low:high, None] * self._tapers)[..., self._bins]
         z = z.reshape(*data.shape[:2], -1, len(self.freqs))
         return HeldBlock(np.moveaxis(z, -1, 0))
